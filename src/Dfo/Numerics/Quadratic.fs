@@ -1,0 +1,44 @@
+namespace Dfo.Numerics
+
+/// q(s) = Constant + Gradientᵀs + ½ sᵀ Hessian s, with a symmetric Hessian.
+type Quadratic = { Constant: float; Gradient: float[]; Hessian: float[][] }
+
+/// What models produce and subproblem solvers consume.
+[<RequireQualifiedAccess>]
+module Quadratic =
+
+    /// constant + gradientᵀs.
+    let linear (constant: float) (gradient: float[]) : Quadratic =
+        // Rows are never written to, so one zero row serves as all of them.
+        let hessian = Array.create gradient.Length (Array.zeroCreate gradient.Length)
+        { Constant = constant; Gradient = gradient; Hessian = hessian }
+
+    /// q(s).
+    let valueAt (step: float[]) (quadratic: Quadratic) : float =
+        let curvature = Vec.dot step (Mat.apply quadratic.Hessian step)
+        quadratic.Constant + Vec.dot quadratic.Gradient step + 0.5 * curvature
+
+    /// ∇q(s).
+    let gradientAt (step: float[]) (quadratic: Quadratic) : float[] =
+        Vec.add quadratic.Gradient (Mat.apply quadratic.Hessian step)
+
+    /// The same function seen from another origin: s ↦ q(origin + s).
+    let shift (origin: float[]) (quadratic: Quadratic) : Quadratic = {
+        quadratic with
+            Constant = valueAt origin quadratic
+            Gradient = gradientAt origin quadratic
+    }
+
+    /// factor · q.
+    let scale (factor: float) (quadratic: Quadratic) : Quadratic = {
+        Constant = factor * quadratic.Constant
+        Gradient = Vec.scale factor quadratic.Gradient
+        Hessian = Array.map (Vec.scale factor) quadratic.Hessian
+    }
+
+    /// quadratic + factor · term.
+    let addScaled (factor: float) (term: Quadratic) (quadratic: Quadratic) : Quadratic = {
+        Constant = quadratic.Constant + factor * term.Constant
+        Gradient = Vec.addScaled factor term.Gradient quadratic.Gradient
+        Hessian = Array.map2 (Vec.addScaled factor) term.Hessian quadratic.Hessian
+    }
