@@ -35,3 +35,12 @@ module Mat =
     /// A Math.NET copy, for factorizations outside the hot loops.
     let toMathNet (matrix: float[][]) : Matrix<float> =
         CreateMatrix.DenseOfRowArrays<float> matrix
+
+    /// The largest entry in absolute value; NaN if an entry is.
+    let largestEntry (matrix: float[][]) : float =
+        let mutable largest = 0.0
+
+        for row in matrix do
+            largest <- System.Math.Max(largest, Vec.normInfinity row)
+
+        largest

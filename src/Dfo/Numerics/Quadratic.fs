@@ -42,3 +42,9 @@ module Quadratic =
         Gradient = Vec.addScaled factor term.Gradient quadratic.Gradient
         Hessian = Array.map2 (Vec.addScaled factor) term.Hessian quadratic.Hessian
     }
+
+    /// Whether no coefficient is infinite or NaN.
+    let isFinite (quadratic: Quadratic) : bool =
+        System.Double.IsFinite quadratic.Constant
+        && Vec.isFinite quadratic.Gradient
+        && Array.forall Vec.isFinite quadratic.Hessian

@@ -94,3 +94,14 @@ module Vec =
 
     /// Whether no entry is infinite or NaN.
     let isFinite (x: float[]) : bool = Array.forall Double.IsFinite x
+
+    /// target ← factor · target.
+    let scaleInPlace (factor: float) (target: float[]) : unit =
+        TensorPrimitives.Multiply<float>(ReadOnlySpan target, factor, Span target)
+
+    /// 2^exponent · x: exact, also where the power itself would overflow.
+    let scaleByPowerOfTwo (exponent: int) (x: float[]) : float[] =
+        if abs exponent < 1000 then
+            scale (Math.ScaleB(1.0, exponent)) x
+        else
+            Array.map (fun value -> Math.ScaleB(value, exponent)) x

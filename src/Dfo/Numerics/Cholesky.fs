@@ -1,0 +1,70 @@
+namespace Dfo.Numerics
+
+open System
+open System.Numerics.Tensors
+
+/// The factor L of a positive definite matrix L Lᵀ. Row i holds i + 1 entries.
+type Cholesky = private { Triangle: float[][] }
+
+/// Factors and solves. Unlike Math.NET's, this factorization is a cheap test of definiteness: it does not throw.
+[<RequireQualifiedAccess>]
+module Cholesky =
+
+    /// A pivot that has lost this much of its diagonal entry is rounding noise.
+    [<Literal>]
+    let private LostPivot = 1e-14
+
+    let private dotBefore (count: int) (x: float[]) (y: float[]) : float =
+        TensorPrimitives.Dot<float>(ReadOnlySpan(x, 0, count), ReadOnlySpan(y, 0, count))
+
+    /// The factor of matrix + shift · I, if that is positive definite. Only the lower triangle is read.
+    let tryFactorShifted (shift: float) (matrix: float[][]) : Cholesky option =
+        let triangle: float[][] = Array.zeroCreate matrix.Length
+        let mutable definite = true
+        let mutable i = 0
+
+        while definite && i < matrix.Length do
+            let row = Array.zeroCreate (i + 1)
+
+            for j in 0 .. i - 1 do
+                row[j] <- (matrix[i][j] - dotBefore j row triangle[j]) / triangle[j][j]
+
+            let diagonal = matrix[i][i] + shift
+            let pivot = diagonal - dotBefore i row row
+            definite <- pivot > LostPivot * abs diagonal
+            row[i] <- sqrt pivot
+            triangle[i] <- row
+            i <- i + 1
+
+        if definite then Some { Triangle = triangle } else None
+
+    /// The factor of a symmetric matrix, if it is positive definite.
+    let tryFactor (matrix: float[][]) : Cholesky option = tryFactorShifted 0.0 matrix
+
+    /// L⁻¹ b.
+    let solveLower (b: float[]) (factor: Cholesky) : float[] =
+        let x = Array.zeroCreate b.Length
+
+        for i in 0 .. b.Length - 1 do
+            let row = factor.Triangle[i]
+            x[i] <- (b[i] - dotBefore i row x) / row[i]
+
+        x
+
+    /// L⁻ᵀ b.
+    let solveUpper (b: float[]) (factor: Cholesky) : float[] =
+        let x = Array.copy b
+
+        for i in b.Length - 1 .. -1 .. 0 do
+            let row = factor.Triangle[i]
+            let entry = x[i] / row[i]
+            x[i] <- entry
+
+            if entry <> 0.0 then
+                for j in 0 .. i - 1 do
+                    x[j] <- x[j] - entry * row[j]
+
+        x
+
+    /// (L Lᵀ)⁻¹ b.
+    let solve (b: float[]) (factor: Cholesky) : float[] = solveUpper (solveLower b factor) factor

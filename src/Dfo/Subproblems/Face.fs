@@ -1,0 +1,111 @@
+namespace Dfo.Subproblems
+
+open Dfo.Numerics
+
+/// The walls that a step keeps to, and the projection along them. Bounds are a mask, so that alone they cost O(n);
+/// the other rows are an orthonormal basis in the free variables.
+[<Sealed>]
+type internal Face(walls: Wall[], dimension: int) =
+    /// A vector that keeps less than this of its length when projected is rounding noise.
+    [<Literal>]
+    let Noise = 1e-13
+
+    let held = Array.map Wall.isEquality walls
+    let free = Array.create dimension 1.0
+    let basis = ResizeArray<float[]>()
+
+    let project (v: float[]) : float[] =
+        let result = Vec.multiply free v
+
+        if basis.Count > 0 then
+            let before = Vec.norm result
+
+            // Gram-Schmidt is accurate when done twice.
+            for _ in 1..2 do
+                for normal in basis do
+                    Vec.addScaledInPlace -(Vec.dot normal result) normal result
+
+            if Vec.norm result <= Noise * before then
+                Array.fill result 0 dimension 0.0
+
+        result
+
+    let extend (wall: Wall) : unit =
+        match wall.Name with
+        | RowName.LowerBound i
+        | RowName.UpperBound i -> free[i] <- 0.0
+        | RowName.Equality _
+        | RowName.Inequality _ ->
+            let remainder = project wall.Outward
+
+            if Vec.norm remainder > Noise then
+                basis.Add(Vec.normalize remainder)
+
+    let rebuild () : unit =
+        basis.Clear()
+        Array.fill free 0 dimension 1.0
+
+        for bounds in [ true; false ] do
+            for index in 0 .. walls.Length - 1 do
+                if held[index] && Wall.isBound walls[index] = bounds then
+                    extend walls[index]
+
+    /// The multipliers of the projection of a direction on the cone of these walls.
+    let coneMultipliers (touching: Wall[]) (direction: float[]) : Multipliers option =
+        let cone = Polyhedron.whole dimension
+        let equalities, inequalities = ResizeArray(), ResizeArray()
+
+        for wall in touching do
+            match wall.Name with
+            | RowName.LowerBound i -> cone.LowerBounds[i] <- 0.0
+            | RowName.UpperBound i -> cone.UpperBounds[i] <- 0.0
+            | RowName.Equality _ -> equalities.Add { Normal = wall.Outward; Offset = 0.0 }
+            | RowName.Inequality _ -> inequalities.Add { Normal = wall.Outward; Offset = 0.0 }
+
+        let rows = { cone with EqualityRows = equalities.ToArray(); InequalityRows = inequalities.ToArray() }
+
+        match DualActiveSet.nearestPoint rows direction with
+        | QpOutcome.Optimal(_, multipliers) -> Some multipliers
+        | _ -> None
+
+    /// Which of the touching walls the direction presses on.
+    let pressed (touching: Wall[]) (direction: float[]) : bool[] =
+        if Array.forall Wall.isBound touching then
+            touching |> Array.map (fun wall -> Wall.along direction wall > 0.0)
+        elif Array.forall Wall.isEquality touching then
+            Array.create touching.Length true
+        else
+            match coneMultipliers touching direction with
+            | None -> Array.create touching.Length true
+            | Some multipliers ->
+                let firstInequality = touching.Length - multipliers.OfInequalities.Length
+
+                touching
+                |> Array.mapi (fun k wall ->
+                    match wall.Name with
+                    | RowName.LowerBound i -> multipliers.OfBounds[i] < 0.0
+                    | RowName.UpperBound i -> multipliers.OfBounds[i] > 0.0
+                    | RowName.Equality _ -> true
+                    | RowName.Inequality _ -> multipliers.OfInequalities[k - firstInequality] > 0.0)
+
+    do rebuild ()
+
+    member _.Walls: Wall[] = walls
+    member _.Holds(index: int) : bool = held[index]
+
+    /// The part of v along all held walls.
+    member _.Project(v: float[]) : float[] = project v
+
+    member _.Hold(index: int) : unit =
+        held[index] <- true
+        if Wall.isBound walls[index] && basis.Count > 0 then rebuild () else extend walls[index]
+
+    /// Holds just those walls at x that steepest descent presses on, and tells whether it let go of any.
+    member _.Choose(x: float[], gradient: float[]) : bool =
+        let reach = Noise * Vec.norm x
+        let indices = Array.init walls.Length id |> Array.filter (fun k -> held[k] || Wall.slack x walls[k] <= reach)
+        let wanted = pressed (Array.map (Array.get walls) indices) (Vec.scale -1.0 (Vec.normalize gradient))
+        let released = Array.exists2 (fun index hold -> held[index] && not hold) indices wanted
+        Array.iter2 (Array.set held) indices wanted
+        rebuild ()
+        released

@@ -1,0 +1,106 @@
+namespace Dfo.Subproblems
+
+open System
+open Dfo.Numerics
+
+/// Normalᵀx ≤ Offset, or Normalᵀx = Offset.
+type LinearRow = { Normal: float[]; Offset: float }
+
+/// The points within the bounds, which may be infinite or equal, that satisfy all the rows.
+type Polyhedron = {
+    LowerBounds: float[]
+    UpperBounds: float[]
+    EqualityRows: LinearRow[]
+    InequalityRows: LinearRow[]
+}
+
+/// Names one constraint of a polyhedron by its index.
+[<RequireQualifiedAccess>]
+type RowName =
+    | LowerBound of variable: int
+    | UpperBound of variable: int
+    | Equality of row: int
+    | Inequality of row: int
+
+/// Builds and measures polyhedra. `DualActiveSet.nearestPoint` projects on one.
+[<RequireQualifiedAccess>]
+module Polyhedron =
+
+    /// The rounding error of a scalar product, relative to its terms.
+    [<Literal>]
+    let private Rounding = 2e-15
+
+    /// lower ≤ x ≤ upper.
+    let box (lower: float[]) (upper: float[]) : Polyhedron = {
+        LowerBounds = lower
+        UpperBounds = upper
+        EqualityRows = [||]
+        InequalityRows = [||]
+    }
+
+    /// The whole space.
+    let whole (dimension: int) : Polyhedron =
+        box (Array.create dimension -infinity) (Array.create dimension infinity)
+
+    let private rowsOf (normals: float[][]) (offsets: float[]) : LinearRow[] =
+        Array.map2 (fun normal offset -> { Normal = normal; Offset = offset }) normals offsets
+
+    /// Adds A x = b.
+    let withEqualities (normals: float[][]) (offsets: float[]) (region: Polyhedron) : Polyhedron = {
+        region with
+            EqualityRows = Array.append region.EqualityRows (rowsOf normals offsets)
+    }
+
+    /// Adds A x ≤ b.
+    let withInequalities (normals: float[][]) (offsets: float[]) (region: Polyhedron) : Polyhedron = {
+        region with
+            InequalityRows = Array.append region.InequalityRows (rowsOf normals offsets)
+    }
+
+    /// The part within lower ≤ x ≤ upper.
+    let within (lower: float[]) (upper: float[]) (region: Polyhedron) : Polyhedron = {
+        region with
+            LowerBounds = Array.map2 max lower region.LowerBounds
+            UpperBounds = Array.map2 min upper region.UpperBounds
+    }
+
+    /// The steps s with origin + s in the polyhedron. A row that the origin meets up to rounding gets the offset 0,
+    /// so that rounding cannot make redundant rows contradict each other.
+    let shift (origin: float[]) (region: Polyhedron) : Polyhedron =
+        let shiftRow (row: LinearRow) : LinearRow =
+            let slack = row.Offset - Vec.dot row.Normal origin
+            let terms = Array.fold2 (fun sum a x -> sum + abs (a * x)) 0.0 row.Normal origin
+            { row with Offset = if abs slack <= Rounding * terms then 0.0 else slack }
+
+        {
+            LowerBounds = Vec.subtract region.LowerBounds origin
+            UpperBounds = Vec.subtract region.UpperBounds origin
+            EqualityRows = Array.map shiftRow region.EqualityRows
+            InequalityRows = Array.map shiftRow region.InequalityRows
+        }
+
+    /// The nearest point within the bounds alone.
+    let clamp (x: float[]) (region: Polyhedron) : float[] =
+        Vec.clamp region.LowerBounds region.UpperBounds x
+
+    /// The largest violation at x, each row in its own units; 0 inside.
+    let violation (x: float[]) (region: Polyhedron) : float =
+        let mutable largest = 0.0
+
+        for i in 0 .. x.Length - 1 do
+            largest <- max largest (max (region.LowerBounds[i] - x[i]) (x[i] - region.UpperBounds[i]))
+
+        for row in region.EqualityRows do
+            largest <- max largest (abs (Vec.dot row.Normal x - row.Offset))
+
+        for row in region.InequalityRows do
+            largest <- max largest (Vec.dot row.Normal x - row.Offset)
+
+        largest
+
+    /// Whether every number is finite, but for bounds and inequalities that an infinity switches off.
+    let isWellFormed (region: Polyhedron) : bool =
+        Array.forall (fun bound -> bound < infinity) region.LowerBounds
+        && Array.forall (fun bound -> bound > -infinity) region.UpperBounds
+        && Array.forall (fun row -> Vec.isFinite row.Normal && Double.IsFinite row.Offset) region.EqualityRows
+        && Array.forall (fun row -> Vec.isFinite row.Normal && row.Offset > -infinity) region.InequalityRows
