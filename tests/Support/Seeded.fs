@@ -5,7 +5,7 @@ open Expecto
 open FsCheck
 open FsCheck.FSharp
 
-let property name cases (generator: Gen<'a>) (check: 'a -> unit) =
+let property name cases (generator: Gen<'T>) (check: 'T -> unit) =
     let config = { FsCheckConfig.defaultConfig with maxTest = cases; replay = Some(20161UL, 20083UL, None) }
 
     testPropertyWithConfig config name (Prop.forAll (Arb.fromGen generator) check)

@@ -37,10 +37,10 @@ module Rng =
         sqrt (-2.0 * log (1.0 - radial)) * cos (2.0 * Math.PI * angular), rng
 
     /// Several draws of one kind.
-    let array (count: int) (draw: Rng -> 'a * Rng) (rng: Rng) : 'a[] * Rng =
+    let array (count: int) (draw: Rng -> 'T * Rng) (rng: Rng) : 'T[] * Rng =
         Array.mapFold (fun rng _ -> draw rng) rng [| 1..count |]
 
     /// The items in a random order.
-    let shuffle (items: 'a[]) (rng: Rng) : 'a[] * Rng =
+    let shuffle (items: 'T[]) (rng: Rng) : 'T[] * Rng =
         let keys, rng = array items.Length uniform rng
         Array.zip keys items |> Array.sortBy fst |> Array.map snd, rng

@@ -1,0 +1,174 @@
+namespace Dfo
+
+/// What a solver can ask for.
+[<RequireQualifiedAccess>]
+type Request =
+    /// The values of these points. Known and rejected points cost nothing.
+    | Evaluate of points: float[][]
+    /// Their values by the static surrogate.
+    | Estimate of points: float[][]
+    /// Something to tell the user.
+    | Note of text: string
+
+/// The answer to a request.
+type Response = {
+    /// One trial for each point, in order. Its X is the point as evaluated, on the grid.
+    Trials: Trial[]
+    /// The evaluations of the run so far.
+    Spent: int
+}
+
+/// A computation that never calls the blackbox: it returns a request and what to do with the answer.
+[<NoEquality; NoComparison>]
+type Eval<'T> =
+    | Done of 'T
+    | Ask of Request * (Response -> Eval<'T>)
+
+/// Makes, combines and runs computations. Loops and `return!` take constant stack, however long they run.
+[<RequireQualifiedAccess>]
+module Eval =
+
+    /// Goes on with the value of a computation.
+    let rec bind (next: 'T -> Eval<'U>) (computation: Eval<'T>) : Eval<'U> =
+        match computation with
+        | Done value -> next value
+        | Ask(request, resume) -> Ask(request, (fun response -> bind next (resume response)))
+
+    /// Transforms the value of a computation.
+    let map (transform: 'T -> 'U) (computation: Eval<'T>) : Eval<'U> = bind (transform >> Done) computation
+
+    /// Evaluates one point.
+    let evaluate (x: float[]) : Eval<Trial> =
+        Ask(Request.Evaluate [| x |], (fun response -> Done response.Trials[0]))
+
+    /// Evaluates points that do not depend on each other, so that a runner may take them in parallel.
+    let evaluateAll (points: float[][]) : Eval<Trial[]> =
+        Ask(Request.Evaluate points, (fun response -> Done response.Trials))
+
+    /// Evaluates points with the static surrogate. Where the problem has none, every estimate is a failure.
+    let estimateAll (points: float[][]) : Eval<Trial[]> =
+        Ask(Request.Estimate points, (fun response -> Done response.Trials))
+
+    /// Tells the user something; it stands in the result.
+    let note (text: string) : Eval<unit> =
+        Ask(Request.Note text, (fun _ -> Done()))
+
+    /// The evaluations of the run so far.
+    let spent: Eval<int> = Ask(Request.Evaluate [||], (fun response -> Done response.Spent))
+
+    /// Repeats a step until the state is final.
+    let rec repeatUntil (isFinal: 'State -> bool) (step: 'State -> Eval<'State>) (state: 'State) : Eval<'State> =
+        if isFinal state then
+            Done state
+        else
+            match step state with
+            | Done next -> repeatUntil isFinal step next
+            | asking -> bind (repeatUntil isFinal step) asking
+
+    /// Folds over the items, and leaves out the rest once the state is final.
+    let foldUntil
+        (isFinal: 'State -> bool)
+        (step: 'State -> 'T -> Eval<'State>)
+        (state: 'State)
+        (items: 'T list)
+        : Eval<'State> =
+        (state, items)
+        |> repeatUntil (fun (state, rest) -> List.isEmpty rest || isFinal state) (fun (state, rest) ->
+            step state (List.head rest) |> map (fun next -> next, List.tail rest))
+        |> map fst
+
+    /// Folds over all the items.
+    let fold (step: 'State -> 'T -> Eval<'State>) (state: 'State) (items: 'T list) : Eval<'State> =
+        foldUntil (fun _ -> false) step state items
+
+    /// Answers each request by another computation, which may ask in its turn.
+    let rec intercept (handle: Request -> Eval<Response>) (computation: Eval<'T>) : Eval<'T> =
+        match computation with
+        | Done value -> Done value
+        | Ask(request, resume) ->
+            match handle request with
+            | Done response -> intercept handle (resume response)
+            | asking -> bind (fun response -> intercept handle (resume response)) asking
+
+    /// Runs a computation in other variables. It asks for points y, `toOuter y` is evaluated, and its trials hold y.
+    let through (toOuter: float[] -> float[]) (computation: Eval<'T>) : Eval<'T> =
+        let forward kind points =
+            let back response =
+                let trials = response.Trials |> Array.map2 (fun y trial -> { trial with X = y }) points
+                Done { response with Trials = trials }
+
+            Ask(kind (Array.map toOuter points), back)
+
+        let handle request =
+            match request with
+            | Request.Evaluate points -> forward Request.Evaluate points
+            | Request.Estimate points -> forward Request.Estimate points
+            | Request.Note _ -> Ask(request, Done)
+
+        intercept handle computation
+
+    /// Runs a computation on the static surrogate in place of the blackbox.
+    let onSurrogate (computation: Eval<'T>) : Eval<'T> =
+        let handle request =
+            match request with
+            | Request.Evaluate points -> Ask(Request.Estimate points, Done)
+            | other -> Ask(other, Done)
+
+        intercept handle computation
+
+    /// The value together with the trials of all evaluations that were asked for, newest first.
+    let recording (computation: Eval<'T>) : Eval<'T * Trial list> =
+        let rec record trials computation =
+            match computation with
+            | Done value -> Done(value, trials)
+            | Ask(request, resume) ->
+                let seen response =
+                    if request.IsEvaluate then
+                        Array.fold (fun all trial -> trial :: all) trials response.Trials
+                    else
+                        trials
+
+                Ask(request, (fun response -> record (seen response) (resume response)))
+
+        record [] computation
+
+    /// Runs a computation to its end on a cheap function such as a model, with no cache, budget or checks.
+    let answer (evaluate: float[] -> Trial) (computation: Eval<'T>) : 'T =
+        let rec run spent computation =
+            match computation with
+            | Done value -> value
+            | Ask(Request.Note _, resume) -> run spent (resume { Trials = [||]; Spent = spent })
+            | Ask((Request.Evaluate points | Request.Estimate points), resume) ->
+                let spent = spent + points.Length
+                run spent (resume { Trials = Array.map evaluate points; Spent = spent })
+
+        run 0 computation
+
+/// The builder of `eval { }`.
+[<Sealed>]
+type EvalBuilder() =
+    /// `return`.
+    member _.Return(value: 'T) : Eval<'T> = Done value
+    /// `return!`.
+    member _.ReturnFrom(computation: Eval<'T>) : Eval<'T> = computation
+    /// `let!` and `do!`.
+    member _.Bind(computation: Eval<'T>, next: 'T -> Eval<'U>) : Eval<'U> = Eval.bind next computation
+    /// An `if` without `else`.
+    member _.Zero() : Eval<unit> = Done()
+    /// Holds back what follows a statement.
+    member _.Delay(rest: unit -> Eval<'T>) : unit -> Eval<'T> = rest
+    /// Runs up to the first request.
+    member _.Run(whole: unit -> Eval<'T>) : Eval<'T> = whole ()
+    /// One statement after another.
+    member _.Combine(first: Eval<unit>, rest: unit -> Eval<'T>) : Eval<'T> = Eval.bind rest first
+
+    /// `for`. There is no `while`: it needs a mutable condition, and a state could then not be resumed twice.
+    member _.For(items: 'T seq, body: 'T -> Eval<unit>) : Eval<unit> =
+        Eval.fold (fun () item -> body item) () (List.ofSeq items)
+
+/// Brings `eval { }` into scope.
+[<AutoOpen>]
+module EvalSyntax =
+
+    /// Writes a computation as a sequence of requests.
+    let eval: EvalBuilder = EvalBuilder()

@@ -1,0 +1,53 @@
+namespace Dfo
+
+open System
+open Dfo.Numerics
+
+module internal Print =
+
+    let number (value: float) : string =
+        value.ToString("G6", Globalization.CultureInfo.InvariantCulture)
+
+    let vector (values: float[]) : string =
+        let shown = values |> Array.truncate 12 |> Array.map number |> String.concat ", "
+        if values.Length > 12 then $"({shown}, …)" else $"({shown})"
+
+/// One call of the blackbox, in the user's variables and signs. The arrays that it returns are copies.
+[<Sealed>]
+type Evaluation internal (number: int, x: float[], outcome: Outcome, kinds: ConstraintKind[], tolerance: float) =
+    let values =
+        match outcome with
+        | Outcome.Values values -> values
+        | Outcome.Failed _ -> Array.create (kinds.Length + 1) nan
+
+    let violation = if outcome.IsFailed then infinity else Vec.normInfinity (Trial.violations kinds values[1..])
+
+    /// Its place in the run, from 1.
+    member _.Number: int = number
+    /// The point.
+    member _.X: float[] = Array.copy x
+    /// NaN if it failed.
+    member _.Objective: float = values[0]
+    /// In their declared order; NaN if it failed.
+    member _.Constraints: float[] = values[1..]
+    /// The largest violation of a constraint; +∞ if it failed.
+    member _.Violation: float = violation
+    /// Whether the violation is within the problem's tolerance.
+    member _.Feasible: bool = violation <= tolerance
+
+    /// Why it failed, if it did.
+    member _.Failure: FailureCause option =
+        match outcome with
+        | Outcome.Failed failure -> Some failure
+        | Outcome.Values _ -> None
+
+    /// A summary in a line.
+    override this.ToString() : string =
+        match outcome with
+        | Outcome.Failed failure -> $"evaluation {number} at {Print.vector x} failed: {failure}"
+        | Outcome.Values _ ->
+            let standing = if this.Feasible then "feasible" else $"violation {Print.number violation}"
+            $"{Print.number this.Objective} at {Print.vector x}, {standing}"
+
+/// Something that a solver told the user, after so many evaluations.
+type Note = { After: int; Text: string }

@@ -1,0 +1,292 @@
+namespace Dfo
+
+open System
+open System.Threading
+open System.Threading.Tasks
+
+/// A problem is invalid, or the chosen solver cannot treat it. It is raised before any evaluation.
+type InvalidProblemException(message: string) =
+    inherit ArgumentException(message)
+
+/// Which way the objective is to go.
+[<RequireQualifiedAccess>]
+type Sense =
+    | Minimize
+    | Maximize
+
+/// The values that a variable may take within its bounds.
+[<RequireQualifiedAccess>]
+type Variable =
+    | Real
+    | Integer
+    /// 0 or 1.
+    | Binary
+    /// The multiples of a step.
+    | Granular of step: float
+    /// One value; solvers do not see the variable.
+    | Fixed of value: float
+
+/// Coefficientsᵀx compared with Bound: one known linear constraint.
+type LinearRow = { Coefficients: float[]; Bound: float }
+
+/// What to optimize. Build one with the functions of the `Problem` module.
+[<NoEquality; NoComparison>]
+type Problem = internal {
+    Simulation: Simulation
+    Separate: (ConstraintKind * (float[] -> float))[]
+    Surrogate: Simulation option
+    Timeout: TimeSpan option
+    Sense: Sense
+    Variables: Variable[]
+    LowerBounds: float[]
+    UpperBounds: float[]
+    StartPoints: float[] list
+    StepSizes: float[] option
+    EqualityRows: LinearRow[]
+    InequalityRows: LinearRow[]
+    Known: (float[] -> float)[]
+    FeasibleWithin: float
+    VariableNames: string[]
+    OutputNames: string[]
+}
+
+[<AutoOpen>]
+module internal Refusal =
+
+    let refuse (message: FormattableString) : 'T =
+        raise (InvalidProblemException(FormattableString.Invariant message))
+
+/// States a problem step by step, and reads it back. Bad input raises `InvalidProblemException`.
+[<RequireQualifiedAccess>]
+module Problem =
+
+    /// The number of variables, fixed ones included.
+    let dimension (problem: Problem) : int = problem.Variables.Length
+
+    /// The kinds of the outputs after the objective.
+    let constraints (problem: Problem) : ConstraintKind[] =
+        Array.append problem.Simulation.Kinds (Array.map fst problem.Separate)
+
+    let private sized (name: string) (items: 'T seq) (problem: Problem) : 'T[] =
+        let copy = if isNull items then [||] else Array.ofSeq items
+
+        if copy.Length <> dimension problem then
+            refuse $"the problem has {dimension problem} variables but {name} has {copy.Length} values"
+
+        copy
+
+    let private numbers (name: string) (isValid: float -> bool) (values: float seq) (problem: Problem) : float[] =
+        let copy = sized name values problem
+
+        match Array.tryFindIndex (isValid >> not) copy with
+        | Some i -> refuse $"{name} cannot be {copy[i]} for {problem.VariableNames[i]}"
+        | None -> copy
+
+    /// Minimizes the first output of a simulation of so many variables.
+    /// Without `startingFrom`, a run starts with a Latin hypercube sample within the bounds.
+    let ofSimulation (dimension: int) (simulation: Simulation) : Problem =
+        if dimension < 1 then
+            refuse $"a problem needs at least one variable"
+
+        {
+            Simulation = simulation
+            Separate = [||]
+            Surrogate = None
+            Timeout = None
+            Sense = Sense.Minimize
+            Variables = Array.create dimension Variable.Real
+            LowerBounds = Array.create dimension -infinity
+            UpperBounds = Array.create dimension infinity
+            StartPoints = []
+            StepSizes = None
+            EqualityRows = [||]
+            InequalityRows = [||]
+            Known = [||]
+            FeasibleWithin = 1e-7
+            VariableNames = Array.init dimension (fun i -> $"x{i + 1}")
+            OutputNames = [||]
+        }
+
+    /// Replaces the starts. All are evaluated, and the solver goes on from the best.
+    let startingFrom (starts: float[] seq) (problem: Problem) : Problem = {
+        problem with
+            StartPoints = [ for start in starts -> numbers "x0" Double.IsFinite start problem ]
+    }
+
+    let private startedAt (start: float[]) (simulation: Simulation) : Problem =
+        simulation |> ofSimulation (if isNull start then 0 else start.Length) |> startingFrom [ start ]
+
+    /// Minimizes the first value of one call that returns the objective and then all constraints.
+    let simulate (constraints: ConstraintKind seq) (simulation: float[] -> float[]) (start: float[]) : Problem =
+        Simulation.ofFunction constraints simulation |> startedAt start
+
+    /// Like `simulate`, for an asynchronous call.
+    let simulateAsync
+        (constraints: ConstraintKind seq)
+        (simulation: float[] -> CancellationToken -> Task<float[]>)
+        (start: float[])
+        : Problem =
+        let outcome x token =
+            backgroundTask {
+                let! values = simulation x token
+                return Outcome.Values values
+            }
+
+        Simulation.ofTask constraints outcome |> startedAt start
+
+    /// Makes the objective one to maximize. Results and targets keep your sign.
+    let maximizing (problem: Problem) : Problem = { problem with Sense = Sense.Maximize }
+
+    /// Minimizes a function from a start.
+    let minimize (objective: float[] -> float) (start: float[]) : Problem =
+        simulate [] (fun x -> [| objective x |]) start
+
+    /// Maximizes a function from a start.
+    let maximize (objective: float[] -> float) (start: float[]) : Problem = minimize objective start |> maximizing
+
+    /// Sets the bounds; an infinity is no bound. No point outside them is evaluated.
+    let within (lower: float[]) (upper: float[]) (problem: Problem) : Problem =
+        let lower = numbers "lower" (fun bound -> bound < infinity) lower problem
+        let upper = numbers "upper" (fun bound -> bound > -infinity) upper problem
+
+        for i in 0 .. lower.Length - 1 do
+            if lower[i] > upper[i] then
+                refuse $"the lower bound {lower[i]} of {problem.VariableNames[i]} is above its upper bound {upper[i]}"
+
+        { problem with LowerBounds = lower; UpperBounds = upper }
+
+    /// Sets the kind of every variable.
+    let variables (kinds: Variable seq) (problem: Problem) : Problem =
+        let kinds = sized "the list of kinds" kinds problem
+
+        for kind, name in Array.zip kinds problem.VariableNames do
+            match kind with
+            | Variable.Granular step when not (step > 0.0 && step < infinity) ->
+                refuse $"the granularity of {name} must be positive, not {step}"
+            | Variable.Fixed value when not (Double.IsFinite value) -> refuse $"{name} cannot be fixed at {value}"
+            | _ -> ()
+
+        { problem with Variables = kinds }
+
+    /// Sets the kind of one variable, counted from zero.
+    let variable (index: int) (kind: Variable) (problem: Problem) : Problem =
+        if index < 0 || index >= dimension problem then
+            refuse $"there is no variable at index {index}: they run from 0 to {dimension problem - 1}"
+
+        variables (Array.updateAt index kind problem.Variables) problem
+
+    /// Sets the size of a sensible first step in each variable. By default solvers guess it from bounds and start.
+    let scaledBy (scales: float[]) (problem: Problem) : Problem =
+        let isValid scale = scale > 0.0 && scale < infinity
+        { problem with StepSizes = Some(numbers "the scale" isValid scales problem) }
+
+    /// Adds a constraint of any kind with a function of its own, called at each evaluation.
+    let constrain (kind: ConstraintKind) (value: float[] -> float) (problem: Problem) : Problem = {
+        problem with
+            Separate = Array.append problem.Separate [| kind, value |]
+    }
+
+    /// Adds the constraint value(x) ≤ 0.
+    let subjectTo (value: float[] -> float) (problem: Problem) : Problem =
+        constrain ConstraintKind.Inequality value problem
+
+    /// Adds the constraint value(x) = 0.
+    let subjectToEquality (value: float[] -> float) (problem: Problem) : Problem =
+        constrain ConstraintKind.Equality value problem
+
+    /// Adds a yes/no constraint.
+    let requiring (holds: float[] -> bool) (problem: Problem) : Problem =
+        constrain ConstraintKind.Unrelaxable (fun x -> if holds x then 0.0 else 1.0) problem
+
+    /// Adds a cheap, pure constraint value(x) ≤ 0 that is checked before any evaluation, at no cost to the budget.
+    let subjectToKnown (value: float[] -> float) (problem: Problem) : Problem = {
+        problem with
+            Known = Array.append problem.Known [| value |]
+    }
+
+    let private rows (name: string) (a: float[][]) (b: float[]) (problem: Problem) : LinearRow[] =
+        if a.Length <> b.Length then
+            refuse $"the linear {name} have {a.Length} rows but {b.Length} right-hand sides"
+
+        let row i bound =
+            if not (Double.IsFinite bound) then
+                refuse $"the right-hand side of row {i + 1} of the linear {name} cannot be {bound}"
+
+            let coefficients = numbers $"row {i + 1} of the linear {name}" Double.IsFinite a[i] problem
+            { Coefficients = coefficients; Bound = bound }
+
+        Array.mapi row b
+
+    /// Adds the known constraints A x = b. No point off them is evaluated.
+    let linearEqualities (a: float[][]) (b: float[]) (problem: Problem) : Problem = {
+        problem with
+            EqualityRows = Array.append problem.EqualityRows (rows "equalities" a b problem)
+    }
+
+    /// Adds the known constraints A x ≤ b. No point that violates them is evaluated.
+    let linearInequalities (a: float[][]) (b: float[]) (problem: Problem) : Problem = {
+        problem with
+            InequalityRows = Array.append problem.InequalityRows (rows "inequalities" a b problem)
+    }
+
+    /// Sets the largest violation that still counts as feasible; 1e-7 by default.
+    let feasibleWithin (tolerance: float) (problem: Problem) : Problem =
+        if not (tolerance >= 0.0 && tolerance < infinity) then
+            refuse $"the feasibility tolerance cannot be {tolerance}"
+
+        { problem with FeasibleWithin = tolerance }
+
+    /// Gives an evaluation up as failed after this long. Its token is cancelled; a function that does not
+    /// watch one cannot be ended, and runs on unheard.
+    let timingOutAfter (limit: TimeSpan) (problem: Problem) : Problem =
+        // The longest delay that .NET's timers take.
+        if limit <= TimeSpan.Zero || limit > TimeSpan.FromDays 49.0 then
+            refuse $"the time-out must be above zero and at most 49 days, not {limit.TotalSeconds} s"
+
+        { problem with Timeout = Some limit }
+
+    /// Adds a static surrogate: a cheaper, rougher simulation with the same outputs. Its calls are counted apart.
+    let withSurrogate (surrogate: Simulation) (problem: Problem) : Problem = { problem with Surrogate = Some surrogate }
+
+    /// Names the variables; x1, x2, … by default.
+    let namingVariables (names: string seq) (problem: Problem) : Problem = {
+        problem with
+            VariableNames = sized "the list of names" names problem
+    }
+
+    /// Names the objective and then the constraints stated so far; f, c1, c2, … by default.
+    let namingOutputs (names: string seq) (problem: Problem) : Problem =
+        let names, count = Array.ofSeq names, 1 + (constraints problem).Length
+
+        if names.Length <> count then
+            refuse $"the problem has {count} outputs but the list of names has {names.Length}"
+
+        { problem with OutputNames = names }
+
+    /// Whether the objective is minimized or maximized.
+    let sense (problem: Problem) : Sense = problem.Sense
+
+    /// The lower bounds, as stated.
+    let lower (problem: Problem) : float[] = Array.copy problem.LowerBounds
+
+    /// The upper bounds, as stated.
+    let upper (problem: Problem) : float[] = Array.copy problem.UpperBounds
+
+    /// The starts, as stated.
+    let starts (problem: Problem) : float[] list = List.map Array.copy problem.StartPoints
+
+    /// The kind of each variable.
+    let variableKinds (problem: Problem) : Variable[] = Array.copy problem.Variables
+
+    /// The largest violation that counts as feasible.
+    let tolerance (problem: Problem) : float = problem.FeasibleWithin
+
+    /// The name of each variable.
+    let variableNames (problem: Problem) : string[] = Array.copy problem.VariableNames
+
+    /// The names of the objective and the constraints.
+    let outputNames (problem: Problem) : string[] =
+        let name i =
+            Array.tryItem i problem.OutputNames |> Option.defaultValue (if i = 0 then "f" else $"c{i}")
+
+        Array.init (1 + (constraints problem).Length) name

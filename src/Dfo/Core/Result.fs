@@ -1,0 +1,42 @@
+namespace Dfo
+
+open System
+
+/// What a run found: the best feasible point that it evaluated, else the least infeasible one.
+[<Sealed>]
+type Result internal (problem: Problem, solver: string, ledger: Ledger, stop: StopReason, elapsed: TimeSpan) =
+    let history = lazy (List.rev ledger.History)
+
+    /// The best evaluation; none if all failed.
+    member _.Best: Evaluation option = ledger.Best
+    /// The best point; empty if all evaluations failed.
+    member _.X: float[] = ledger.Best |> Option.fold (fun _ best -> best.X) [||]
+    /// Its objective; NaN if all evaluations failed.
+    member _.Objective: float = ledger.Best |> Option.fold (fun _ best -> best.Objective) nan
+    /// Its constraints; empty if all evaluations failed.
+    member _.Constraints: float[] = ledger.Best |> Option.fold (fun _ best -> best.Constraints) [||]
+    /// Its largest violation; +∞ if all evaluations failed.
+    member _.Violation: float = ledger.Best |> Option.fold (fun _ best -> best.Violation) infinity
+    /// Whether it satisfies every constraint.
+    member _.Feasible: bool = ledger.Best |> Option.exists _.Feasible
+    /// The calls of the blackbox, failed ones included.
+    member _.Evaluations: int = Ledger.spent ledger
+    /// The calls of the static surrogate.
+    member _.SurrogateEvaluations: int = ledger.Estimated.Count
+    /// Every evaluation, in order.
+    member _.History: Evaluation list = history.Value
+    /// What the solver had to say, in order.
+    member _.Notes: Note list = List.rev ledger.Notes
+    /// Why the run ended.
+    member _.Stop: StopReason = stop
+    /// The run's wall-clock time.
+    member _.Elapsed: TimeSpan = elapsed
+    /// The solver's name.
+    member _.Solver: string = solver
+    /// The problem that was solved.
+    member _.Problem: Problem = problem
+
+    /// A summary in a line.
+    override this.ToString() : string =
+        let found = ledger.Best |> Option.fold (fun _ best -> string<Evaluation> best) "no evaluation succeeded"
+        $"{found}; {solver}, {this.Evaluations} evaluations, {stop}"

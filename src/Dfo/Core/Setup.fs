@@ -1,0 +1,102 @@
+namespace Dfo
+
+open System
+open Dfo.Numerics
+
+/// What a solver is told: the problem without its blackbox, as a minimization over at least one variable,
+/// none of them fixed. To pose a subproblem, copy one with `with`.
+[<NoEquality; NoComparison>]
+type Setup = {
+    /// At least one point, within the bounds and on the grid.
+    Starts: float[] list
+    /// Trials that are already paid for, newest first: a warm start.
+    Earlier: Trial list
+    Lower: float[]
+    Upper: float[]
+    /// The step of each granular variable; 0 for a real one.
+    Granularity: float[]
+    /// The size of a first step in each variable, if the user gave it.
+    Scales: float[] option
+    Constraints: ConstraintKind[]
+    LinearEqualities: LinearRow[]
+    LinearInequalities: LinearRow[]
+    /// Cheap functions that must be ≤ 0 at every evaluated point.
+    KnownConstraints: (float[] -> float)[]
+    /// The largest violation that counts as feasible.
+    Tolerance: float
+    HasSurrogate: bool
+    Seed: int
+    /// How many points can be evaluated at once.
+    Width: int
+    /// The most evaluations of the run. The session enforces it; only a strategy that divides it need look.
+    Budget: int option
+}
+
+/// The geometry of a setup.
+[<RequireQualifiedAccess>]
+module Setup =
+
+    /// Real variables in a box, and no other constraint.
+    let ofBox (lower: float[]) (upper: float[]) (start: float[]) : Setup = {
+        Starts = [ start ]
+        Earlier = []
+        Lower = lower
+        Upper = upper
+        Granularity = Array.zeroCreate start.Length
+        Scales = None
+        Constraints = [||]
+        LinearEqualities = [||]
+        LinearInequalities = [||]
+        KnownConstraints = [||]
+        Tolerance = 1e-7
+        HasSurrogate = false
+        Seed = 0
+        Width = 1
+        Budget = None
+    }
+
+    /// n, the number of variables.
+    let dimension (setup: Setup) : int = setup.Lower.Length
+
+    /// The nearest point of the grid, which may lie outside the bounds.
+    let toGrid (x: float[]) (setup: Setup) : float[] =
+        Array.map2 Grid.nearest setup.Granularity x
+
+    /// The nearest point within the bounds and on the grid.
+    let snap (x: float[]) (setup: Setup) : float[] =
+        toGrid (Vec.clamp setup.Lower setup.Upper x) setup
+
+    /// aᵀx − b relative to the size of its terms. The floor keeps a row whose terms all vanish from
+    /// turning rounding into a violation.
+    let private excess (x: float[]) (row: LinearRow) : float =
+        let terms = Array.fold2 (fun sum a value -> sum + abs (a * value)) (abs row.Bound) row.Coefficients x
+        let size = max terms (1e-3 * Vec.normInfinity row.Coefficients)
+        if size > 0.0 then (Vec.dot row.Coefficients x - row.Bound) / size else 0.0
+
+    [<Literal>]
+    let private RowTolerance: float = 5e-10
+
+    /// Whether a point satisfies the bounds and all known constraints, so that it may be evaluated.
+    let admits (x: float[]) (setup: Setup) : bool =
+        let rec inBox i =
+            i = x.Length
+            || (Double.IsFinite x[i] && setup.Lower[i] <= x[i] && x[i] <= setup.Upper[i] && inBox (i + 1))
+
+        inBox 0
+        && setup.LinearEqualities |> Array.forall (fun row -> abs (excess x row) <= RowTolerance)
+        && setup.LinearInequalities |> Array.forall (fun row -> excess x row <= RowTolerance)
+        && setup.KnownConstraints |> Array.forall (fun value -> value x <= 0.0)
+
+    /// The size of a first step in each variable: the user's, else a tenth of the range, else a tenth of
+    /// the start's size, else 1; never less than the granularity.
+    let scales (setup: Setup) : float[] =
+        let guess i (start: float) =
+            let tenth = 0.1 * setup.Upper[i] - 0.1 * setup.Lower[i]
+            // A bound such as 1e20 is the user's way to write "none".
+            if tenth > 0.0 && tenth < 1e7 * max 1.0 (abs start) then tenth
+            elif 0.1 * abs start > 0.0 then 0.1 * abs start
+            else 1.0
+
+        setup.Scales
+        |> Option.defaultWith (fun () -> Array.mapi guess setup.Starts.Head)
+        |> Array.map2 max setup.Granularity

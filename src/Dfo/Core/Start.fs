@@ -1,0 +1,56 @@
+namespace Dfo
+
+open Dfo.Numerics
+
+/// The first stage of every method.
+[<RequireQualifiedAccess>]
+module Start =
+
+    /// Rounds of rescue for each variable. Rejected points cost nothing, so they may be many.
+    [<Literal>]
+    let private RoundsPerVariable: int = 200
+
+    /// A random point around the first start. Its distance swings between near and far, ever more widely,
+    /// because a failure may be a single point or most of the box.
+    let private probe (setup: Setup) (round: int) (rng: Rng) : float[] * Rng =
+        let offsets, rng = Rng.array (Setup.dimension setup) Rng.normal rng
+        let swing, rng = Rng.uniform rng
+        let octaves = min 24.0 (float round / 2.0)
+        let step = Vec.multiply offsets (Setup.scales setup) |> Vec.scale (2.0 ** (octaves * (1.3 * swing - 0.3)))
+        let fallbacks, rng = Rng.array step.Length Rng.uniform rng
+
+        // A step past a bound lands inside the box, not on its boundary, where simulations fail most.
+        let coordinate i start =
+            let value = start + step[i]
+            let bound = max setup.Lower[i] (min setup.Upper[i] value)
+            let reach = if bound = start then max setup.Lower[i] (min setup.Upper[i] (start - step[i])) else bound
+            if bound = value then value else start + fallbacks[i] * (reach - start)
+
+        Setup.snap (Array.mapi coordinate setup.Starts.Head) setup, rng
+
+    /// Evaluates the starts and, until some trial is acceptable, random points around the first.
+    /// Returns all trials, newest first, with the earlier ones of the setup last. It gives up in the end,
+    /// so none may be acceptable.
+    let evaluateUntil (isAcceptable: Trial -> bool) (setup: Setup) : Eval<Trial list> =
+        let rescue (_, trials, round, rng) =
+            let points, rng = Rng.array setup.Width (probe setup round) rng
+
+            Eval.evaluateAll points
+            |> Eval.map (fun fresh ->
+                Array.exists isAcceptable fresh, List.ofArray (Array.rev fresh) @ trials, round + 1, rng)
+
+        let isOver (found, _, round, _) =
+            found || round >= RoundsPerVariable * (Setup.dimension setup + 1)
+
+        eval {
+            let! starts = Eval.evaluateAll (Array.ofList setup.Starts)
+            let first = List.ofArray (Array.rev starts) @ setup.Earlier
+
+            let! _, trials, _, _ =
+                Eval.repeatUntil isOver rescue (List.exists isAcceptable first, first, 0, Rng.ofSeed setup.Seed)
+
+            return trials
+        }
+
+    /// `evaluateUntil` a trial has values that a method can work from.
+    let evaluate (setup: Setup) : Eval<Trial list> = evaluateUntil Trial.isUsable setup

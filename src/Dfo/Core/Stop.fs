@@ -1,0 +1,126 @@
+namespace Dfo
+
+open System
+open System.Threading
+
+/// Why a run ended.
+[<RequireQualifiedAccess>]
+type StopReason =
+    /// It has not: this is the result so far.
+    | Unfinished
+    | BudgetSpent
+    | TimeSpent
+    | TargetReached
+    | NoProgress
+    | SmallStep
+    | Cancelled
+    /// The solver found more steps of no use.
+    | Converged
+    /// A feasible point has an infinitely good objective.
+    | Unbounded
+    /// The solver went on asking only for points that were known or not allowed.
+    | Stalled
+    /// The solver or an observer raised an exception. The evaluations up to then are kept.
+    | Faulted of cause: string
+
+    /// The reason in a few words.
+    override this.ToString() : string =
+        match this with
+        | Unfinished -> "unfinished"
+        | BudgetSpent -> "budget spent"
+        | TimeSpent -> "time spent"
+        | TargetReached -> "target reached"
+        | NoProgress -> "no progress"
+        | SmallStep -> "small step"
+        | Cancelled -> "cancelled"
+        | Converged -> "converged"
+        | Unbounded -> "unbounded"
+        | Stalled -> "no new point to try"
+        | Faulted cause -> $"fault: {cause}"
+
+/// What stop rules look at.
+[<NoEquality; NoComparison>]
+type internal Gauges = {
+    Count: int
+    Elapsed: TimeSpan
+    Incumbent: Evaluation option
+    Maximizes: bool
+    StepSize: unit -> float
+}
+
+/// When to end a run. A run also ends when its solver converges.
+[<NoEquality; NoComparison>]
+type Stop = internal { Check: Gauges -> StopReason option; Limit: int option; Tokens: CancellationToken list }
+
+/// Stop rules, and ways to combine them.
+[<RequireQualifiedAccess>]
+module Stop =
+
+    let private rule (reason: StopReason) (holds: Gauges -> bool) : Stop = {
+        Check = (fun gauges -> if holds gauges then Some reason else None)
+        Limit = None
+        Tokens = []
+    }
+
+    /// No rule: the run ends when the solver converges.
+    let convergence: Stop = rule StopReason.Converged (fun _ -> false)
+
+    /// At most so many evaluations, failed ones included.
+    let evaluations (budget: int) : Stop =
+        if budget < 1 then
+            refuse $"the budget must be at least one evaluation, not {budget}"
+
+        { rule StopReason.BudgetSpent (fun gauges -> gauges.Count >= budget) with Limit = Some budget }
+
+    /// Starts no evaluation after this long. Those under way are finished and kept.
+    let time (limit: TimeSpan) : Stop =
+        if limit <= TimeSpan.Zero then
+            refuse $"the time limit must be above zero, not {limit.TotalSeconds} s"
+
+        rule StopReason.TimeSpent (fun gauges -> gauges.Elapsed >= limit)
+
+    /// Ends at a feasible point that is at least this good.
+    let target (objective: float) : Stop =
+        if Double.IsNaN objective then
+            refuse $"the target cannot be NaN"
+
+        rule StopReason.TargetReached (fun gauges ->
+            match gauges.Incumbent with
+            | Some best when best.Feasible ->
+                if gauges.Maximizes then best.Objective >= objective else best.Objective <= objective
+            | _ -> false)
+
+    /// Ends after so many evaluations in a row without a better point.
+    let noProgress (patience: int) : Stop =
+        if patience < 1 then
+            refuse $"the patience must be at least one evaluation, not {patience}"
+
+        rule StopReason.NoProgress (fun gauges ->
+            gauges.Count - (gauges.Incumbent |> Option.fold (fun _ best -> best.Number) 0) >= patience)
+
+    /// Ends when the solver's frame, simplex or trust region is this small along every variable.
+    let stepSize (size: float) : Stop =
+        if not (size > 0.0) then
+            refuse $"the step size to stop at must be above zero, not {size}"
+
+        rule StopReason.SmallStep (fun gauges -> gauges.StepSize() <= size)
+
+    /// Ends when the token is cancelled, even inside `all`. The result holds every finished evaluation.
+    let cancellation (token: CancellationToken) : Stop = { convergence with Tokens = [ token ] }
+
+    /// Ends as soon as one of the rules holds.
+    let any (rules: Stop list) : Stop = {
+        Check = fun gauges -> rules |> List.tryPick (fun rule -> rule.Check gauges)
+        Limit = rules |> List.choose _.Limit |> List.sort |> List.tryHead
+        Tokens = List.collect _.Tokens rules
+    }
+
+    /// Ends when all the rules hold together; the reason is that of the last.
+    let all (rules: Stop list) : Stop =
+        let check gauges =
+            let reasons = rules |> List.choose (fun rule -> rule.Check gauges)
+            if reasons.Length = rules.Length then List.tryLast reasons else None
+
+        let limits = List.choose _.Limit rules
+        let limit = if limits.Length = rules.Length then List.tryLast (List.sort limits) else None
+        { any rules with Check = check; Limit = limit }

@@ -1,0 +1,106 @@
+namespace Dfo
+
+open Dfo.Numerics
+
+/// Between the user's problem and the solver's setup, which lacks the fixed variables.
+type internal Translation = {
+    /// The user's index of each of the solver's variables.
+    Free: int[]
+    /// A user's point with the fixed variables at their values and the others at zero.
+    Template: float[]
+}
+
+module internal Translation =
+
+    let private scatter (background: float[]) (translation: Translation) (x: float[]) : float[] =
+        let full = Array.copy background
+        translation.Free |> Array.iteri (fun i index -> full[index] <- x[i])
+        full
+
+    /// A new array in the user's variables.
+    let toUser (translation: Translation) (x: float[]) : float[] =
+        scatter translation.Template translation x
+
+    /// Like `toUser`, for a difference of points.
+    let stepToUser (translation: Translation) (step: float[]) : float[] =
+        scatter (Array.zeroCreate translation.Template.Length) translation step
+
+    let private toSolver (translation: Translation) (values: float[]) : float[] =
+        translation.Free |> Array.map (fun index -> values[index])
+
+    let private granularity (kind: Variable) : float =
+        match kind with
+        | Variable.Integer
+        | Variable.Binary -> 1.0
+        | Variable.Granular step -> step
+        | Variable.Real
+        | Variable.Fixed _ -> 0.0
+
+    /// The least and the greatest value that a variable can really take.
+    let private range (problem: Problem) (index: int) (kind: Variable) : float * float =
+        let lower, upper = problem.LowerBounds[index], problem.UpperBounds[index]
+
+        let low, high =
+            match kind with
+            | Variable.Fixed value -> max lower value, min upper value
+            | Variable.Binary -> max lower 0.0, min upper 1.0
+            | _ -> lower, upper
+
+        let least, greatest = Grid.above (granularity kind) low, Grid.below (granularity kind) high
+
+        if least > greatest then
+            refuse $"{problem.VariableNames[index]} is {kind}, and no such value lies between {lower} and {upper}"
+
+        least, greatest
+
+    let private sampledStarts (seed: int) (lower: float[]) (upper: float[]) (problem: Problem) : float[] list =
+        for i in 0 .. lower.Length - 1 do
+            if lower[i] = -infinity || upper[i] = infinity then
+                refuse $"there is no x0, and none can be drawn because {problem.VariableNames[i]} lacks a bound"
+
+        LatinHypercube.sample (2 * lower.Length + 2) lower upper (Rng.ofSeed seed) |> fst |> List.ofArray
+
+    /// An exception or NaN in a known constraint is a violation.
+    let private guard (translation: Translation) (value: float[] -> float) (x: float[]) : float =
+        try
+            let result = value (toUser translation x)
+            if System.Double.IsNaN result then infinity else result
+        with _ ->
+            infinity
+
+    /// The setup of a problem, and what the user should be told about it.
+    let pose (seed: int) (problem: Problem) : Translation * Setup * string list =
+        let lower, upper = problem.Variables |> Array.mapi (range problem) |> Array.unzip
+
+        let translation = {
+            Free = [| 0 .. lower.Length - 1 |] |> Array.filter (fun i -> lower[i] < upper[i])
+            Template = Array.map2 (fun low high -> if low < high then 0.0 else low) lower upper
+        }
+
+        let reduce = toSolver translation
+
+        let reduceRow (row: LinearRow) = {
+            Coefficients = reduce row.Coefficients
+            Bound = row.Bound - Vec.dot row.Coefficients translation.Template
+        }
+
+        let stated = problem.StartPoints
+        let starts = List.map reduce (if stated.IsEmpty then sampledStarts seed lower upper problem else stated)
+
+        let setup = {
+            Setup.ofBox (reduce lower) (reduce upper) starts.Head with
+                Granularity = problem.Variables |> Array.map granularity |> reduce
+                Scales = Option.map reduce problem.StepSizes
+                Constraints = Problem.constraints problem
+                LinearEqualities = Array.map reduceRow problem.EqualityRows
+                LinearInequalities = Array.map reduceRow problem.InequalityRows
+                KnownConstraints = Array.map (guard translation) problem.Known
+                Tolerance = problem.FeasibleWithin
+                HasSurrogate = problem.Surrogate.IsSome
+                Seed = seed
+        }
+
+        let snapped = starts |> List.map (fun x -> Setup.snap x setup)
+        let moved = not stated.IsEmpty && snapped <> starts
+        let notes = if moved then [ "x0 was moved to the nearest point within the bounds and on the grid" ] else []
+        translation, { setup with Starts = snapped }, notes

@@ -1,0 +1,104 @@
+namespace Dfo
+
+open Dfo.Numerics
+
+/// How a point stands, from best to worst.
+[<RequireQualifiedAccess>]
+type Standing =
+    /// Every constraint holds within the tolerance.
+    | Feasible
+    /// Only relaxable constraints are violated.
+    | Infeasible
+    /// An unrelaxable constraint is violated, so the other values are not to be trusted.
+    | Barred
+    /// The evaluation failed.
+    | Failed
+    /// The point breaks a bound or a known constraint, and was not evaluated.
+    | Rejected
+
+/// A point with its values as a solver sees them: to be minimized, and without the fixed variables.
+/// Its arrays are shared, so never write to them.
+type Trial = {
+    /// Which evaluation of the run this was, from 1; 0 for a rejected point or an estimate.
+    Number: int
+    X: float[]
+    /// +∞ for a failed or rejected point.
+    Objective: float
+    /// All +∞ for a failed or rejected point.
+    Constraints: float[]
+    /// h: the Euclidean norm of the violations, and zero for a feasible point.
+    /// For a barred point, that of the unrelaxable constraints alone.
+    Infeasibility: float
+    Standing: Standing
+}
+
+/// Builds and compares trials.
+[<RequireQualifiedAccess>]
+module Trial =
+
+    /// By how much each constraint is missed.
+    let violations (kinds: ConstraintKind[]) (constraints: float[]) : float[] =
+        let violation kind value =
+            if kind = ConstraintKind.Equality then abs value else max 0.0 value
+
+        Array.map2 violation kinds constraints
+
+    /// The trial of a point with these values, not yet numbered.
+    let ofValues
+        (kinds: ConstraintKind[])
+        (tolerance: float)
+        (x: float[])
+        (objective: float)
+        (constraints: float[])
+        : Trial =
+        let all = violations kinds constraints
+        let unrelaxable = all |> Array.mapi (fun i miss -> if kinds[i] = ConstraintKind.Unrelaxable then miss else 0.0)
+
+        let standing, infeasibility =
+            if Vec.normInfinity all <= tolerance then Standing.Feasible, 0.0
+            elif Vec.normInfinity unrelaxable <= tolerance then Standing.Infeasible, Vec.norm all
+            else Standing.Barred, Vec.norm unrelaxable
+
+        {
+            Number = 0
+            X = x
+            Objective = objective
+            Constraints = constraints
+            Infeasibility = infeasibility
+            Standing = standing
+        }
+
+    /// The trial of a failed or rejected point.
+    let withoutValues (standing: Standing) (constraintCount: int) (x: float[]) : Trial = {
+        Number = 0
+        X = x
+        Objective = infinity
+        Constraints = Array.create constraintCount infinity
+        Infeasibility = infinity
+        Standing = standing
+    }
+
+    /// Whether every constraint holds.
+    let isFeasible (trial: Trial) : bool = trial.Standing.IsFeasible
+
+    /// Whether all values are finite and meaningful, so that a model may be built on them.
+    let isUsable (trial: Trial) : bool =
+        (trial.Standing.IsFeasible || trial.Standing.IsInfeasible)
+        && abs trial.Objective < infinity
+        && Vec.isFinite trial.Constraints
+
+    /// The order of the extreme barrier: by standing, then infeasibility, then objective. Negative if the first is better.
+    let order (first: Trial) (second: Trial) : int =
+        if first.Standing <> second.Standing then
+            compare first.Standing second.Standing
+        elif first.Infeasibility <> second.Infeasibility then
+            compare first.Infeasibility second.Infeasibility
+        else
+            compare first.Objective second.Objective
+
+    /// Whether a trial comes strictly before the rival in that order.
+    let beats (rival: Trial) (trial: Trial) : bool = order trial rival < 0
+
+    /// The best of some trials, and the earliest of equals.
+    let best (trials: Trial seq) : Trial =
+        trials |> Seq.reduce (fun best trial -> if beats best trial then trial else best)
