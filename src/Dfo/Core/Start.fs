@@ -10,9 +10,9 @@ module Start =
     [<Literal>]
     let private RoundsPerVariable: int = 200
 
-    /// A random point around the first start. Its distance swings between near and far, ever more widely,
+    /// A random point around a centre. Its distance swings between near and far, ever more widely,
     /// because a failure may be a single point or most of the box.
-    let private probe (setup: Setup) (round: int) (rng: Rng) : float[] * Rng =
+    let private probe (setup: Setup) (centre: float[]) (round: int) (rng: Rng) : float[] * Rng =
         let offsets, rng = Rng.array (Setup.dimension setup) Rng.normal rng
         let swing, rng = Rng.uniform rng
         let octaves = min 24.0 (float round / 2.0)
@@ -26,30 +26,32 @@ module Start =
             let reach = if bound = start then max setup.Lower[i] (min setup.Upper[i] (start - step[i])) else bound
             if bound = value then value else start + fallbacks[i] * (reach - start)
 
-        Setup.snap (Array.mapi coordinate setup.Starts.Head) setup, rng
+        Setup.snap (Array.mapi coordinate centre) setup, rng
 
-    /// Evaluates the starts and, until some trial is acceptable, random points around the first.
+    /// Evaluates the starts and, until some trial is acceptable, random points around the least bad.
     /// Returns all trials, newest first, with the earlier ones of the setup last. It gives up in the end,
     /// so none may be acceptable.
     let evaluateUntil (isAcceptable: Trial -> bool) (setup: Setup) : Eval<Trial list> =
-        let rescue (_, trials, round, rng) =
-            let points, rng = Rng.array setup.Width (probe setup round) rng
+        let rec rescue round rng (leastBad: Trial) trials =
+            eval {
+                let points, rng = Rng.array setup.Width (probe setup leastBad.X round) rng
+                let! fresh = Eval.evaluateAll points
+                let trials = List.ofArray (Array.rev fresh) @ trials
 
-            Eval.evaluateAll points
-            |> Eval.map (fun fresh ->
-                Array.exists isAcceptable fresh, List.ofArray (Array.rev fresh) @ trials, round + 1, rng)
-
-        let isOver (found, _, round, _) =
-            found || round >= RoundsPerVariable * (Setup.dimension setup + 1)
+                if Array.exists isAcceptable fresh || round >= RoundsPerVariable * (Setup.dimension setup + 1) then
+                    return trials
+                else
+                    return! rescue (round + 1) rng (Trial.best [ leastBad; yield! fresh ]) trials
+            }
 
         eval {
             let! starts = Eval.evaluateAll (Array.ofList setup.Starts)
-            let first = List.ofArray (Array.rev starts) @ setup.Earlier
+            let trials = List.ofArray (Array.rev starts) @ setup.Earlier
 
-            let! _, trials, _, _ =
-                Eval.repeatUntil isOver rescue (List.exists isAcceptable first, first, 0, Rng.ofSeed setup.Seed)
-
-            return trials
+            if List.exists isAcceptable trials then
+                return trials
+            else
+                return! rescue 0 (Rng.ofSeed setup.Seed) (Trial.best starts) trials
         }
 
     /// `evaluateUntil` a trial has values that a method can work from.

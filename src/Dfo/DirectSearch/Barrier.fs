@@ -1,0 +1,97 @@
+namespace Dfo.DirectSearch
+
+open Dfo
+
+/// The extreme and the progressive barrier (Peyrega, 2.2.3 and 5.2.3).
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Barrier =
+
+    /// ρ: by this share the infeasible incumbent's objective must be lower to make it the primary centre.
+    [<Literal>]
+    let private Trigger: float = 0.1
+
+    /// x_F.
+    let feasibleIncumbent (barrier: Barrier) : Trial option =
+        Some barrier.Best |> Option.filter Trial.isFeasible
+
+    /// x_I.
+    let infeasibleIncumbent (barrier: Barrier) : Trial option = List.tryHead barrier.Front
+
+    /// The primary poll centre, and the secondary one if there are two incumbents.
+    let centres (barrier: Barrier) : Trial * Trial option =
+        match feasibleIncumbent barrier, infeasibleIncumbent barrier with
+        | Some feasible, Some infeasible when
+            infeasible.Objective < feasible.Objective - Trigger * abs feasible.Objective
+            ->
+            infeasible, Some feasible
+        | Some feasible, infeasible -> feasible, infeasible
+        | None, Some infeasible -> infeasible, None
+        | None, None -> barrier.Best, None
+
+    let private isWithin (barrier: Barrier) (trial: Trial) : bool =
+        trial.Standing.IsInfeasible
+        && trial.Infeasibility <= barrier.Threshold
+        && trial.Infeasibility < infinity
+
+    let private isNoWorse (rival: Trial) (trial: Trial) : bool =
+        trial.Infeasibility <= rival.Infeasibility && trial.Objective <= rival.Objective
+
+    /// What a trial would do for the incumbents.
+    let judge (trial: Trial) (barrier: Barrier) : Verdict =
+        match barrier.Front with
+        | _ when Trial.beats barrier.Best trial && (Trial.isFeasible trial || barrier.Front.IsEmpty) ->
+            Verdict.Dominating
+        | _ when not (isWithin barrier trial) -> Verdict.Unsuccessful
+        | [] -> Verdict.Improving
+        | incumbent :: _ when isNoWorse trial incumbent -> Verdict.Unsuccessful
+        | incumbent :: _ when isNoWorse incumbent trial -> Verdict.Dominating
+        | incumbent :: _ when trial.Infeasibility < incumbent.Infeasibility -> Verdict.Improving
+        | _ -> Verdict.Unsuccessful
+
+    /// Takes a trial in, and leaves the threshold as it is.
+    let admit (barrier: Barrier) (trial: Trial) : Barrier =
+        let front =
+            if isWithin barrier trial && not (barrier.Front |> List.exists (isNoWorse trial)) then
+                trial :: List.filter (fun rival -> not (isNoWorse rival trial)) barrier.Front
+                |> List.sortByDescending _.Infeasibility
+            else
+                barrier.Front
+
+        { barrier with Best = Trial.best [ barrier.Best; trial ]; Front = front }
+
+    /// The barrier of some trials, newest first, with no threshold yet.
+    let ofTrials (trials: Trial list) : Barrier =
+        let oldestFirst = List.rev trials
+        List.fold admit { Best = oldestFirst.Head; Front = []; Threshold = infinity } oldestFirst
+
+    let private lowerTo (threshold: float) (barrier: Barrier) : Barrier = {
+        barrier with
+            Threshold = threshold
+            Front = barrier.Front |> List.skipWhile (fun trial -> trial.Infeasibility > threshold)
+    }
+
+    let private admitFresh (state: State) : Barrier =
+        List.fold admit state.Barrier (List.rev state.Fresh)
+
+    /// The extreme barrier: only the best trial counts. Until one is feasible, that is the least infeasible.
+    let extreme (state: State) : Eval<State> =
+        let barrier = admitFresh state |> lowerTo 0.0
+        let verdict = if Trial.beats state.Barrier.Best barrier.Best then Verdict.Dominating else Verdict.Unsuccessful
+        Done { state with Barrier = barrier; Verdict = verdict }
+
+    /// The progressive barrier: the threshold falls to the infeasible incumbent's h, and past it after an
+    /// improving iteration.
+    let progressive (state: State) : Eval<State> =
+        let barrier = admitFresh state
+
+        let threshold =
+            match infeasibleIncumbent state.Barrier, state.Verdict with
+            | None, _ -> barrier.Threshold
+            | Some incumbent, Verdict.Improving ->
+                barrier.Front
+                |> List.map _.Infeasibility
+                |> List.tryFind (fun h -> h < incumbent.Infeasibility)
+                |> Option.defaultValue incumbent.Infeasibility
+            | Some incumbent, _ -> incumbent.Infeasibility
+
+        Done { state with Barrier = lowerTo threshold barrier }

@@ -1,0 +1,64 @@
+namespace Dfo.DirectSearch
+
+open Dfo
+open Dfo.Numerics
+
+/// Makes a solver of an iteration. An iteration is searches and a poll, then a barrier's stage, then a mesh's.
+[<RequireQualifiedAccess>]
+module DirectSearch =
+
+    /// A barred start will do if its violation can lead out. A violation of exactly 1 is a "no", which leads nowhere.
+    let private canStartFrom (setup: Setup) (trial: Trial) : bool =
+        let isMeasured kind value =
+            kind = ConstraintKind.Unrelaxable && value > 0.0 && value <> 1.0
+
+        Trial.isUsable trial
+        || trial.Standing.IsBarred
+           && trial.Infeasibility < infinity
+           && Array.exists2 isMeasured setup.Constraints trial.Constraints
+
+    /// The state before the first iteration, from at least one trial, newest first.
+    let ofTrials (trials: Trial list) (setup: Setup) : State = {
+        Setup = setup
+        Iteration = 0
+        Mesh = Mesh.create setup
+        Barrier = Barrier.ofTrials trials
+        Verdict = Verdict.Unsuccessful
+        Fresh = []
+        Trials = trials |> List.sortByDescending _.Number
+        LastSuccess = None
+        FinestLevel = 0
+        HaltonIndex = 0
+        LargestHaltonIndex = 0
+        Rng = Rng.ofSeed setup.Seed
+    }
+
+    /// Evaluates the starts.
+    let start (setup: Setup) : Eval<State> =
+        Start.evaluateUntil (canStartFrom setup) setup |> Eval.map (fun trials -> ofTrials trials setup)
+
+    /// Opens the next iteration. On the finest mesh so far the Halton index is the level, so that the failed
+    /// polls there run through the whole sequence; elsewhere it is a new one (Le Digabel, table 5.3).
+    let openIteration (state: State) : State =
+        let level = Mesh.level state.Mesh
+        let index = if level >= state.FinestLevel then level else state.LargestHaltonIndex + 1
+        let seed, _ = Rng.below System.Int32.MaxValue state.Rng
+
+        {
+            state with
+                Iteration = state.Iteration + 1
+                Verdict = Verdict.Unsuccessful
+                Fresh = []
+                FinestLevel = max level state.FinestLevel
+                HaltonIndex = index
+                LargestHaltonIndex = max index state.LargestHaltonIndex
+                Rng = Rng.ofSeed (seed ^^^ state.Iteration)
+        }
+
+    /// The solver that repeats an iteration until the mesh is exhausted.
+    let define (name: string) (iteration: Stage<State>) : Solver<State> =
+        Method.define name start (openIteration >> iteration)
+        |> Method.treating (List.except [ Feature.LinearEqualities ] Feature.all)
+        |> Method.convergingWhen (fun state -> Mesh.isExhausted state.Mesh)
+        |> Method.showing (fun state ->
+            Some(Shape.Frame((fst (Barrier.centres state.Barrier)).X, Mesh.frameSizes state.Mesh)))

@@ -1,0 +1,82 @@
+namespace Dfo.DirectSearch
+
+open Dfo
+open Dfo.Numerics
+
+/// A point to try, and the centre that it was made from.
+type Candidate = { Centre: float[]; Point: float[] }
+
+/// The points that a poll or a search would like to try, most promising first.
+type Proposal = State -> Eval<Candidate[]>
+
+/// Reorders proposals, and turns them into stages.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Proposal =
+
+    /// Changes the candidates of a proposal.
+    let map (change: State -> Candidate[] -> Candidate[]) (proposal: Proposal) (state: State) : Eval<Candidate[]> =
+        proposal state |> Eval.map (change state)
+
+    /// Moves each point that is outside the bounds onto them. Without this it is rejected, at no cost.
+    let snappedToBounds (proposal: Proposal) : Proposal =
+        proposal
+        |> map (fun state ->
+            Array.map (fun candidate -> { candidate with Point = Setup.snap candidate.Point state.Setup }))
+
+    /// Puts first the points whose directions are nearest to that of the last success.
+    let byLastSuccess (proposal: Proposal) : Proposal =
+        let order state candidates =
+            let frame = Mesh.frameSizes state.Mesh
+
+            let heading origin x =
+                Vec.divide (Vec.subtract x origin) frame |> Vec.normalize
+
+            match state.LastSuccess with
+            | None -> candidates
+            | Some(success, _) ->
+                let last = heading success.From success.To.X
+
+                let awayFromLast candidate =
+                    -(Vec.dot last (heading candidate.Centre candidate.Point))
+
+                candidates |> Seq.sortBy awayFromLast |> Array.ofSeq
+
+        map order proposal
+
+    /// Enters the trial of a point that was made from a centre into the iteration.
+    let record (centre: float[]) (trial: Trial) (state: State) : State =
+        let verdict = Barrier.judge trial state.Barrier
+
+        let isBestSuccess =
+            match state.LastSuccess with
+            | Some(rival, iteration) when iteration = state.Iteration ->
+                verdict.IsDominating && Trial.beats rival.To trial
+            | _ -> verdict.IsDominating
+
+        // Trials are numbered as they are paid for, so a lower number comes from the cache.
+        let isNew = not trial.Standing.IsRejected && (trial.Number = 0 || trial.Number > state.Trials.Head.Number)
+
+        {
+            state with
+                Verdict = max state.Verdict verdict
+                Fresh = trial :: state.Fresh
+                Trials = if isNew then trial :: state.Trials else state.Trials
+                LastSuccess =
+                    if isBestSuccess then Some({ From = centre; To = trial }, state.Iteration) else state.LastSuccess
+        }
+
+    let private tryAll (state: State) (candidates: Candidate[]) : Eval<State> =
+        Eval.evaluateAll (Array.map _.Point candidates)
+        |> Eval.map (Array.fold2 (fun state candidate trial -> record candidate.Centre trial state) state candidates)
+
+    /// Evaluates every point.
+    let complete (proposal: Proposal) (state: State) : Eval<State> =
+        proposal state |> Eval.bind (tryAll state)
+
+    /// Evaluates the points in order, as many at once as the width allows, until one dominates.
+    let opportunistic (proposal: Proposal) (state: State) : Eval<State> =
+        eval {
+            let! candidates = proposal state
+            let batches = candidates |> Array.chunkBySize state.Setup.Width |> List.ofArray
+            return! Eval.foldUntil (fun state -> state.Verdict.IsDominating) tryAll state batches
+        }

@@ -1,0 +1,63 @@
+namespace Dfo.DirectSearch
+
+open Dfo
+open Dfo.Numerics
+
+/// The lattice that trial points lie on, and the frame that the poll stays in. See the `Mesh` module.
+type Mesh = {
+    /// The frame size of each variable at level 0.
+    Scales: float[]
+    Granularity: float[]
+    /// ℓ of each variable. One level up halves the frame size and quarters the mesh size.
+    Levels: int[]
+}
+
+/// The incumbents. See the `Barrier` module.
+type Barrier = {
+    /// The best trial by `Trial.order`: the feasible incumbent, once there is one.
+    Best: Trial
+    /// The undominated infeasible trials within the threshold, by falling h. The first is the infeasible incumbent.
+    Front: Trial list
+    /// h_max.
+    Threshold: float
+}
+
+/// What a trial, or the best trial of an iteration, does for the incumbents (Peyrega, 5.2.3). From worst to best.
+[<RequireQualifiedAccess>]
+type Verdict =
+    | Unsuccessful
+    /// Less infeasible than the infeasible incumbent, at a higher objective.
+    | Improving
+    /// Better than an incumbent, and worse in nothing.
+    | Dominating
+
+/// A move from a centre to a trial that dominates.
+type Success = { From: float[]; To: Trial }
+
+/// The state of every direct search.
+[<NoEquality; NoComparison>]
+type State = {
+    Setup: Setup
+    Iteration: int
+    Mesh: Mesh
+    Barrier: Barrier
+    /// Of this iteration so far.
+    Verdict: Verdict
+    /// The trials of this iteration, newest first. The barrier's stage takes them in.
+    Fresh: Trial list
+    /// Every trial with values or a failure, newest first. It is long: read only its beginning.
+    Trials: Trial list
+    /// The latest success, and the iteration that had it.
+    LastSuccess: (Success * int) option
+    /// The highest mesh level of any iteration so far.
+    FinestLevel: int
+    /// t, this iteration's place in the Halton sequence, counted from its start.
+    HaltonIndex: int
+    /// The largest t so far.
+    LargestHaltonIndex: int
+    /// This iteration's generator.
+    Rng: Rng
+} with
+
+    interface IIteration with
+        member this.Succeeded: bool = this.Verdict.IsDominating
