@@ -1,0 +1,25 @@
+using System.CommandLine;
+using Dfo.Cli.Output;
+using Dfo.Cli.Serving;
+
+namespace Dfo.Cli.Commands;
+
+/// <summary><c>dfo serve</c>.</summary>
+internal static class ServeCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("serve", "Ask and tell over standard input and output, one JSON object a line.");
+        command.SetAction(_ => Serve());
+        return command;
+    }
+
+    private static int Serve()
+    {
+        using var input = Console.OpenStandardInput();
+        using var output = Console.OpenStandardOutput();
+        using var replies = new JsonLines(output);
+        new Server(new LineReader(input), replies).Run();
+        return ExitStatus.Finished;
+    }
+}

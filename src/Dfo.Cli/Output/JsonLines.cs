@@ -1,0 +1,34 @@
+using System.Buffers;
+using System.Text.Json;
+
+namespace Dfo.Cli.Output;
+
+/// <summary>Writes one JSON object a line, each in a single write. Numbers round-trip.</summary>
+internal sealed class JsonLines : IDisposable
+{
+    private readonly ArrayBufferWriter<byte> buffer = new();
+    private readonly Stream output;
+    private readonly Utf8JsonWriter json;
+
+    public JsonLines(Stream output)
+    {
+        this.output = output;
+        json = new Utf8JsonWriter(buffer);
+    }
+
+    /// <summary>Writes an object whose members come from <paramref name="writeMembers"/>.</summary>
+    public void Write(Action<Utf8JsonWriter> writeMembers)
+    {
+        buffer.ResetWrittenCount();
+        json.Reset();
+        json.WriteStartObject();
+        writeMembers(json);
+        json.WriteEndObject();
+        json.Flush();
+        buffer.Write("\n"u8);
+        output.Write(buffer.WrittenSpan);
+        output.Flush();
+    }
+
+    public void Dispose() => json.Dispose();
+}

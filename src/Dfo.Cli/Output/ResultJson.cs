@@ -1,0 +1,54 @@
+using System.Text.Json;
+
+namespace Dfo.Cli.Output;
+
+/// <summary>A result as <c>dfo run --json</c> and <c>dfo serve</c> give it.</summary>
+internal static class ResultJson
+{
+    public static void WriteResultMembers(this Utf8JsonWriter json, Result result)
+    {
+        var best = result.Best?.Value;
+        json.WritePropertyName("x");
+        json.WritePoint(best?.X);
+        json.WriteValue("objective", best?.Objective);
+        json.WriteBoolean("feasible", result.Feasible);
+        json.WriteValue("violation", best?.Violation);
+        json.WriteNumber("evaluations", result.Evaluations);
+        json.WriteString("stop", result.Stop.ToString());
+    }
+
+    public static void WritePoint(this Utf8JsonWriter json, double[]? x)
+    {
+        if (x is null)
+        {
+            json.WriteNullValue();
+            return;
+        }
+
+        json.WriteStartArray();
+        foreach (var value in x)
+        {
+            json.WriteNumberValue(value);
+        }
+
+        json.WriteEndArray();
+    }
+
+    private static void WriteValue(this Utf8JsonWriter json, string name, double? value)
+    {
+        json.WritePropertyName(name);
+        if (value is not { } number)
+        {
+            json.WriteNullValue();
+        }
+        else if (double.IsFinite(number))
+        {
+            json.WriteNumberValue(number);
+        }
+        else
+        {
+            // JSON has no word for infinity, but its readers round this number to it.
+            json.WriteRawValue(number > 0 ? "1e999" : "-1e999");
+        }
+    }
+}

@@ -1,0 +1,46 @@
+using System.CommandLine;
+using Dfo.Cli.Commands;
+using Dfo.Cli.Output;
+
+namespace Dfo.Cli;
+
+internal static class Program
+{
+    private static int Main(string[] arguments)
+    {
+        var dfo = new Command("dfo", "Optimizes expensive simulations without derivatives.")
+        {
+            ServeCommand.Create(),
+            SolversCommand.Create(),
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
+        };
+
+        // A file name may begin with @.
+        var parsed = dfo.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        {
+            var causes = string.Join(" ", parsed.Errors.Select(error => error.Message));
+            return Fail(ExitStatus.BadInput, $"{causes} Try dfo --help.");
+        }
+
+        try
+        {
+            return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        }
+        catch (InvalidProblemException error)
+        {
+            return Fail(ExitStatus.BadInput, error.Message);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return Fail(ExitStatus.Failed, error.Message);
+        }
+    }
+
+    private static int Fail(int status, string cause)
+    {
+        Console.Error.WriteLine($"error: {Text.Printable(cause)}");
+        return status;
+    }
+}

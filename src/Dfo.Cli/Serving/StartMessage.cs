@@ -1,0 +1,69 @@
+namespace Dfo.Cli.Serving;
+
+/// <summary>Turns a <c>start</c> message into a session.</summary>
+internal static class StartMessage
+{
+    /// <summary>Solvers may prepare a whole batch at once, so its size must not exhaust the memory.</summary>
+    private const int MaxBatch = 10_000;
+
+    public static Session Open(Field start)
+    {
+        start.Object(
+            "solver", "x0", "lower", "upper", "constraints", "linearEqualities", "linearInequalities",
+            "granularity", "maxEvaluations", "seed", "batch", "journal");
+        if (start.Optional("journal") is not null)
+        {
+            throw new InvalidDataException("journal is not supported");
+        }
+
+        var solver = SolverModule.find(start.Optional("solver")?.Text() ?? "auto");
+        var stop = start.Optional("maxEvaluations") is { } budget
+            ? StopModule.evaluations(budget.Integer())
+            : StopModule.convergence;
+        var options = new SessionOptions(start.Optional("seed")?.Integer() ?? 0, ReadBatch(start.Optional("batch")));
+        return SessionModule.startWith(options, solver, stop, ReadProblem(start));
+    }
+
+    private static int ReadBatch(Field? batch) => batch?.Integer() switch
+    {
+        null => 1,
+        >= 1 and <= MaxBatch and var width => width,
+        _ => throw batch.Value.Expected($"1 to {MaxBatch}"),
+    };
+
+    private static Problem ReadProblem(Field start)
+    {
+        var x0 = start.Required("x0").Numbers();
+        var constraints = start.Optional("constraints")?.Array(ReadKind) ?? [];
+
+        double[] PerVariable(string key, double absent)
+        {
+            var values = start.Optional(key)?.Numbers(absent) ?? [.. x0.Select(_ => absent)];
+            return values.Length == x0.Length
+                ? values
+                : throw new InvalidDataException($"x0 has {x0.Length} values but {key} has {values.Length}");
+        }
+
+        var problem = ProblemModule.ofSimulation(x0.Length, SimulationModule.byHand(constraints));
+        problem = ProblemModule.startingFrom([x0], problem);
+        problem = ProblemModule.within(
+            PerVariable("lower", double.NegativeInfinity), PerVariable("upper", double.PositiveInfinity), problem);
+        problem = ProblemModule.variables(
+            PerVariable("granularity", 0).Select(step => step == 0 ? Variable.Real : Variable.NewGranular(step)), problem);
+        problem = AddRows(start.Optional("linearEqualities"), ProblemModule.linearEqualities, problem);
+        return AddRows(start.Optional("linearInequalities"), ProblemModule.linearInequalities, problem);
+    }
+
+    private static Problem AddRows(Field? field, Func<double[][], double[], Problem, Problem> add, Problem problem) =>
+        field?.Object("a", "b") is { } rows
+            ? add(rows.Required("a").Array(row => row.Numbers()), rows.Required("b").Numbers(), problem)
+            : problem;
+
+    private static ConstraintKind ReadKind(Field kind) => kind.Text() switch
+    {
+        "inequality" => ConstraintKind.Inequality,
+        "equality" => ConstraintKind.Equality,
+        "unrelaxable" => ConstraintKind.Unrelaxable,
+        _ => throw kind.Expected("inequality, equality or unrelaxable"),
+    };
+}
