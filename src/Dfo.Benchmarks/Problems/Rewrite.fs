@@ -1,0 +1,130 @@
+/// Restates a problem in other variables or with other outputs, and keeps all else that it says.
+module internal Dfo.Benchmarks.Rewrite
+
+open System.Threading
+open System.Threading.Tasks
+open Dfo
+open Dfo.Numerics
+
+/// A blackbox, as `Simulation.ofTask` takes it.
+type Call = float[] -> CancellationToken -> Task<Outcome>
+
+/// A linear change from the old variables x to new ones y.
+type private Change = {
+    ToNew: float[] -> float[]
+    ToOld: float[] -> float[]
+    /// The coefficients in y of the linear form with these coefficients in x.
+    Form: float[] -> float[]
+}
+
+let private addRows
+    (add: float[][] -> float[] -> Problem -> Problem)
+    (change: Change)
+    (rows: LinearRow[])
+    : Problem -> Problem =
+    add (rows |> Array.map (fun row -> change.Form row.Coefficients)) (rows |> Array.map _.Bound)
+
+/// All but bounds, kinds of variables, scales and names of variables, which each change treats in its own way.
+/// The time-out stays with the inner problem.
+let private restate (change: Change) (wrap: Call -> Call) (wrapSurrogate: Call -> Call) (problem: Problem) : Problem =
+    let statement = Statement.read problem
+
+    let simulation (outer: Call -> Call) (evaluate: CancellationToken -> float[] -> Problem -> Task<Outcome>) =
+        Simulation.ofTask statement.Constraints (outer (fun y token -> evaluate token (change.ToOld y) problem))
+
+    let surrogate = simulation wrapSurrogate Evaluator.estimateAsync
+
+    simulation wrap Evaluator.evaluateAsync
+    |> Problem.ofSimulation (Problem.dimension problem)
+    |> Problem.startingFrom (Problem.starts problem |> List.map change.ToNew)
+    |> addRows Problem.linearEqualities change statement.LinearEqualities
+    |> addRows Problem.linearInequalities change statement.LinearInequalities
+    |> Array.foldBack (fun known -> Problem.subjectToKnown (change.ToOld >> known)) statement.KnownConstraints
+    |> Problem.feasibleWithin statement.Tolerance
+    |> Problem.namingOutputs (Problem.outputNames problem)
+    |> (if (Problem.sense problem).IsMaximize then Problem.maximizing else id)
+    |> (if statement.HasSurrogate then Problem.withSurrogate surrogate else id)
+
+let private scaleKind (factor: float) (kind: Variable) : Variable =
+    match kind with
+    | _ when factor = 1.0 -> kind
+    | Variable.Real -> kind
+    | Variable.Integer
+    | Variable.Binary -> Variable.Granular factor
+    | Variable.Granular step -> Variable.Granular(factor * step)
+    | Variable.Fixed value -> Variable.Fixed(factor * value)
+
+/// The bounds, with those that a binary variable implies.
+let private box (problem: Problem) : float[] * float[] =
+    let narrow (kind: Variable) low high =
+        if kind.IsBinary then max low 0.0, min high 1.0 else low, high
+
+    Array.map3 narrow (Problem.variableKinds problem) (Problem.lower problem) (Problem.upper problem)
+    |> Array.unzip
+
+/// Undoes the rounding of a change of variables: the inner problem still sees no point off its box or its grid.
+let private settle (problem: Problem) : float[] -> float[] =
+    let lower, upper = box problem
+    let kinds = Problem.variableKinds problem
+
+    let step (kind: Variable) =
+        match kind with
+        | Variable.Integer
+        | Variable.Binary -> 1.0
+        | Variable.Granular size -> size
+        | Variable.Real
+        | Variable.Fixed _ -> 0.0
+
+    let pin (kind: Variable) (value: float) =
+        match kind with
+        | Variable.Fixed pinned -> pinned
+        | _ -> value
+
+    let grid = { Setup.ofBox lower upper lower with Granularity = Array.map step kinds }
+    fun x -> Array.map2 pin kinds (Setup.snap x grid)
+
+let private withAxesOf (original: Problem) (factors: float[]) (problem: Problem) : Problem =
+    let lower, upper = box original
+    let scales = (Statement.read original).Scales
+
+    problem
+    |> Problem.within (Vec.multiply factors lower) (Vec.multiply factors upper)
+    |> Problem.variables (Array.map2 scaleKind factors (Problem.variableKinds original))
+    |> Problem.namingVariables (Problem.variableNames original)
+    |> Option.foldBack (Vec.multiply factors >> Problem.scaledBy) scales
+
+/// The same variables, with wrappers around the simulation and its surrogate.
+let calls (wrap: Call -> Call) (wrapSurrogate: Call -> Call) (problem: Problem) : Problem =
+    restate { ToNew = id; ToOld = id; Form = id } wrap wrapSurrogate problem
+    |> withAxesOf problem (Array.create (Problem.dimension problem) 1.0)
+
+/// Changes the values of a successful call, given its point.
+let mapValues (change: float[] -> float[] -> Outcome) (call: Call) : Call =
+    fun x token ->
+        task {
+            match! (call x token).ConfigureAwait false with
+            | Outcome.Values values -> return change x values
+            | failure -> return failure
+        }
+
+/// In the variables y_i = factor_i · x_i.
+let scale (factors: float[]) (problem: Problem) : Problem =
+    let divide (values: float[]) = Vec.divide values factors
+    let change = { ToNew = Vec.multiply factors; ToOld = divide >> settle problem; Form = divide }
+    restate change id id problem |> withAxesOf problem factors
+
+/// In the variables y = Q x, for an orthogonal Q and real variables. Bounds become known linear constraints.
+let rotate (q: float[][]) (start: float[]) (problem: Problem) : Problem =
+    let lower, upper = box problem
+    let n = lower.Length
+    let change = { ToNew = Mat.apply q; ToOld = Mat.apply (Array.transpose q) >> settle problem; Form = Mat.apply q }
+    let row sign (bounds: float[]) i = { Coefficients = Vec.scale sign (Vec.unit n i); Bound = sign * bounds[i] }
+    let pinned, free = [| 0 .. n - 1 |] |> Array.partition (fun i -> lower[i] = upper[i])
+    let faces = free |> Array.collect (fun i -> [| row -1.0 lower i; row 1.0 upper i |])
+    let starts = if (Problem.starts problem).IsEmpty then [ start ] else Problem.starts problem
+
+    problem
+    |> Problem.startingFrom (starts |> List.map (Vec.clamp lower upper))
+    |> restate change id id
+    |> addRows Problem.linearEqualities change (Array.map (row 1.0 upper) pinned)
+    |> addRows Problem.linearInequalities change (faces |> Array.filter (fun face -> face.Bound < infinity))

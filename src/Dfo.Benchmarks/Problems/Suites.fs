@@ -1,0 +1,121 @@
+namespace Dfo.Benchmarks
+
+open System
+open System.Globalization
+open System.Text.RegularExpressions
+
+/// A named list of test problems.
+[<NoEquality; NoComparison>]
+type Suite = {
+    /// Its name on the command line.
+    Name: string
+    /// What it holds, in a line.
+    Summary: string
+    /// Its problems, under names that no other problem has.
+    Problems: TestProblem list
+}
+
+module internal Spelling =
+
+    /// The fewest insertions, deletions and substitutions between two names, whatever their case (Levenshtein).
+    let private distance (typed: string) (name: string) : int =
+        let nextRow (above: int[]) (letter: char) =
+            let cell (left: int) (j: int) =
+                let substitution = if Char.ToUpperInvariant name[j] = Char.ToUpperInvariant letter then 0 else 1
+                min (above[j] + substitution) (1 + min left above[j + 1])
+
+            Array.scan cell (above[0] + 1) [| 0 .. name.Length - 1 |]
+
+        Seq.fold nextRow [| 0 .. name.Length |] typed |> Array.last
+
+    /// A name that holds what was typed comes before any other.
+    let nearest (typed: string) (names: string list) : string =
+        names
+        |> List.minBy (fun name -> not (name.Contains(typed, StringComparison.OrdinalIgnoreCase)), distance typed name)
+
+    let same (a: string) (b: string) : bool =
+        String.Equals(a, b, StringComparison.OrdinalIgnoreCase)
+
+/// The built-in test problems, by suite and by name.
+[<RequireQualifiedAccess>]
+module Suites =
+
+    /// In the order of a catalogue: HS6 before HS10.
+    let private catalogue (definitions: Notation.Definition list) : TestProblem list =
+        definitions
+        |> List.map Notation.toTestProblem
+        |> List.sortBy (fun problem ->
+            Regex.Replace(problem.Name, "[0-9]+", fun number -> number.Value.PadLeft(3, '0')))
+
+    /// The 53 problems of Moré and Wild as sums of squares.
+    let smooth: TestProblem list = MoreWild.smooth
+    /// The 53 as sums of absolute values.
+    let nonsmooth: TestProblem list = MoreWild.nonsmooth
+    /// The 53 with deterministic relative noise of 1e-3.
+    let noisy: TestProblem list = MoreWild.noisy
+    /// The 53 with seeded uniform relative noise of 1e-3 on each residual.
+    let randomNoise: TestProblem list = MoreWild.randomNoise
+    /// The 40 CUTEst problems with inequalities of Peyrega's table 6.1.
+    let inequality: TestProblem list = catalogue (HockSchittkowskiInequalities.all @ Cutest.inequalities)
+    /// The same 40 with each output rounded to six significant digits.
+    let rounded: TestProblem list = inequality |> List.map (Transform.roundTo 6)
+    /// The 43 CUTEst problems with equalities of Peyrega's table 6.2.
+    let equality: TestProblem list = catalogue (HockSchittkowskiEqualities.all @ Cutest.equalities)
+    /// Nine CUTEst problems of Peyrega's table 4.1, with their linear equalities known in advance.
+    let linear: TestProblem list = LinearEqualities.all
+
+    /// Every suite.
+    let all: Suite list =
+        [
+            "smooth", "Moré and Wild: sums of squares", smooth
+            "nonsmooth", "Moré and Wild: sums of absolute values", nonsmooth
+            "noisy", "Moré and Wild: deterministic noise of 1e-3", noisy
+            "random-noise", "Moré and Wild: seeded random noise of 1e-3", randomNoise
+            "inequality", "CUTEst problems with inequalities (Peyrega, table 6.1)", inequality
+            "rounded", "the same with outputs rounded to six digits", rounded
+            "equality", "CUTEst problems with equalities (Peyrega, table 6.2)", equality
+            "linear", "CUTEst problems with known linear equalities (Peyrega, table 4.1)", linear
+        ]
+        |> List.map (fun (name, summary, problems) -> { Name = name; Summary = summary; Problems = problems })
+
+    /// Every problem of every suite, once.
+    let problems: TestProblem list = all |> List.collect _.Problems |> List.distinctBy _.Name
+
+    /// The suite of this name in any case, or a message that lists the suites.
+    let tryFindSuite (name: string) : Result<Suite, string> =
+        match all |> List.tryFind (fun suite -> Spelling.same name suite.Name) with
+        | Some suite -> Ok suite
+        | None -> Error $"""there is no suite '{name}'; there are {String.Join(", ", List.map _.Name all)}"""
+
+    /// A slip of the finger in a name must not ask for gigabytes.
+    [<Literal>]
+    let private LargestNamedSize: int = 100_000
+
+    let private tryMember (name: string) (family: Family) : Result<TestProblem, string> option =
+        // Without the hyphen, G21 would be G2 in one variable.
+        let hyphen = if Char.IsDigit(Seq.last family.Name) then "-" else "-?"
+        let options = RegexOptions.IgnoreCase ||| RegexOptions.CultureInvariant
+        let found = Regex.Match(name, $"^{family.Name}(?:{hyphen}([0-9]+))?\\z", options)
+
+        match Int32.TryParse(found.Groups[1].Value, NumberStyles.None, CultureInfo.InvariantCulture) with
+        | _ when not found.Success -> None
+        | true, n when n <= LargestNamedSize -> Some(Scalable.tryCreate n family)
+        | _ -> Some(Error $"{family.Name} needs a number of variables up to {LargestNamedSize}, as in {family.Name}-20")
+
+    /// The problem of this name in any case (`HS71`, `07-rosenbrock-noisy`, `G2-50`), or a message with the nearest name.
+    let tryFind (name: string) : Result<TestProblem, string> =
+        let miss () =
+            let members = Scalable.all |> List.map (Scalable.create 20)
+            let names = problems @ members |> List.map _.Name
+
+            Error $"there is no problem '{name}'; the nearest name is {Spelling.nearest name names}"
+
+        match problems |> List.tryFind (fun problem -> Spelling.same name problem.Name) with
+        | Some problem -> Ok problem
+        | None -> Scalable.all |> List.tryPick (tryMember name) |> Option.defaultWith miss
+
+    /// `tryFind`, raising an `ArgumentException` with its message.
+    let find (name: string) : TestProblem =
+        match tryFind name with
+        | Ok problem -> problem
+        | Error message -> raise (ArgumentException message)

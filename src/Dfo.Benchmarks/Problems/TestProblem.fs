@@ -1,0 +1,140 @@
+namespace Dfo.Benchmarks
+
+open System
+open Dfo
+open Dfo.Numerics
+
+/// Where a best known value comes from.
+[<RequireQualifiedAccess>]
+type Evidence =
+    /// The optimum in closed form.
+    | Exact
+    /// A published figure, to the digits printed.
+    | Published
+    /// The lowest value that a public solver reached with every violation within 1e-7.
+    | Recorded
+    /// The value of the problem without its noise. Noisy values can lie a little beyond it.
+    | NoiseFree
+    /// Stated with `TestProblem.withBestKnown`.
+    | Given
+
+/// The best objective value known at a feasible point, in the problem's own sign.
+type BestKnown = { Value: float; Evidence: Evidence }
+
+module internal Statement =
+
+    /// What a solver would be told if every variable were real and unbounded: the known constraints, the scales and
+    /// whether there is a surrogate, all in the problem's own variables. Nothing is evaluated.
+    let read (problem: Problem) : Setup =
+        let n = Problem.dimension problem
+        let seen = ref None
+
+        let reader =
+            Method.define "reader" Done Stage.skip
+            |> Method.treating Feature.all
+            |> Method.refusing (fun setup ->
+                seen.Value <- Some setup
+                None)
+
+        problem
+        |> Problem.variables (Array.create n Variable.Real)
+        |> Problem.within (Array.create n -infinity) (Array.create n infinity)
+        |> Problem.startingFrom [ Array.zeroCreate n ]
+        |> Session.start reader (Stop.evaluations 1)
+        |> ignore<Session>
+
+        Option.get seen.Value
+
+    let degreesOfFreedom (problem: Problem) : int =
+        let lower, upper, kinds = Problem.lower problem, Problem.upper problem, Problem.variableKinds problem
+        let free = [| 0 .. kinds.Length - 1 |] |> Array.filter (fun i -> lower[i] < upper[i] && not kinds[i].IsFixed)
+
+        let restrict (row: LinearRow) =
+            free |> Array.map (fun i -> row.Coefficients[i])
+
+        match (read problem).LinearEqualities with
+        | rows when rows.Length = 0 || free.Length = 0 -> free.Length
+        | rows -> free.Length - (Mat.toMathNet (Array.map (restrict >> Vec.normalize) rows)).Rank()
+
+/// A problem with what a comparison of solvers needs to know about it. The arrays that it returns are copies.
+[<Sealed>]
+type TestProblem
+    internal (name: string, baseName: string, source: string, bestKnown: BestKnown option, build: int -> Problem) =
+    // Only the outputs depend on the seed.
+    let shape = lazy (build 0)
+    let freedom = lazy (Statement.degreesOfFreedom shape.Value)
+
+    /// Its name on the command line and in tables.
+    member _.Name: string = name
+    /// The name of the problem that it is a form or a transformation of; else its own.
+    member _.BaseName: string = baseName
+    /// Where it was published.
+    member _.Source: string = source
+    /// The best value known, if any.
+    member _.BestKnown: BestKnown option = bestKnown
+    /// Whether the objective is minimized, as in all built-in problems, or maximized.
+    member _.Sense: Sense = Problem.sense shape.Value
+    /// The number of variables.
+    member _.Dimension: int = Problem.dimension shape.Value
+    /// The variables that are not fixed, less the rank of the known linear equalities: the n of a budget of k(n + 1).
+    member _.DegreesOfFreedom: int = freedom.Value
+    /// The lower bounds; −∞ is none.
+    member _.Lower: float[] = Problem.lower shape.Value
+    /// The upper bounds; +∞ is none.
+    member _.Upper: float[] = Problem.upper shape.Value
+    /// The kinds of the outputs after the objective.
+    member _.Constraints: ConstraintKind[] = Problem.constraints shape.Value
+
+    /// The first start; the centre of the box for a problem that states none.
+    member this.Start: float[] =
+        match Problem.starts shape.Value with
+        | first :: _ -> first
+        | [] -> Array.map2 (fun low high -> 0.5 * low + 0.5 * high) this.Lower this.Upper
+
+    /// The equalities that are known before any evaluation. They are not among the outputs.
+    member _.LinearEqualities: LinearRow[] = (Statement.read shape.Value).LinearEqualities
+
+    member internal _.Build: int -> Problem = build
+
+    /// The name.
+    override _.ToString() : string = name
+
+/// Makes test problems of your own, and turns any into a problem to solve.
+[<RequireQualifiedAccess>]
+module TestProblem =
+
+    let private requireName (name: string) : unit =
+        if String.IsNullOrWhiteSpace name then
+            invalidArg (nameof name) "a test problem needs a name"
+
+    /// Any problem as a test problem, external programs included.
+    let ofProblem (name: string) (problem: Problem) : TestProblem =
+        requireName name
+        TestProblem(name, name, "", None, fun _ -> problem)
+
+    /// The same problem under another name.
+    let named (name: string) (problem: TestProblem) : TestProblem =
+        requireName name
+        TestProblem(name, problem.BaseName, problem.Source, problem.BestKnown, problem.Build)
+
+    /// Says where the problem comes from.
+    let withSource (source: string) (problem: TestProblem) : TestProblem =
+        TestProblem(problem.Name, problem.BaseName, source, problem.BestKnown, problem.Build)
+
+    /// States the best value known.
+    let withBestKnown (value: float) (problem: TestProblem) : TestProblem =
+        if not (Double.IsFinite value) then
+            invalidArg (nameof value) $"the best known value of {problem.Name} must be finite"
+
+        let best = { Value = value; Evidence = Evidence.Given }
+        TestProblem(problem.Name, problem.BaseName, problem.Source, Some best, problem.Build)
+
+    /// The problem to solve. Random noise and random failures are a pure function of the seed and the point.
+    let toProblem (seed: int) (problem: TestProblem) : Problem = problem.Build seed
+
+    /// The objective and then the constraints at a point, or the failure. Bounds and known constraints are not checked.
+    let evaluate (seed: int) (x: float[]) (problem: TestProblem) : Outcome =
+        if x.Length <> problem.Dimension then
+            invalidArg (nameof x) $"{problem.Name} has {problem.Dimension} variables but x has {x.Length} values"
+
+        Evaluator.evaluate x (toProblem seed problem)
