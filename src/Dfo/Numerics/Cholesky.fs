@@ -68,3 +68,26 @@ module Cholesky =
 
     /// (L Lᵀ)⁻¹ b.
     let solve (b: float[]) (factor: Cholesky) : float[] = solveUpper (solveLower b factor) factor
+
+    /// The least shift of the form floor · 2ᵏ that makes the matrix positive definite, and the factor with it.
+    /// None only if the matrix is not finite or the floor not positive.
+    let tryFactorRaised (floor: float) (matrix: float[][]) : (float * Cholesky) option =
+        let attempt (k: int) : (float * Cholesky) option =
+            let shift = Math.ScaleB(floor, k)
+            tryFactorShifted shift matrix |> Option.map (fun factor -> shift, factor)
+
+        let rec bisect (fails: int) (works: int) (best: (float * Cholesky) option) : (float * Cholesky) option =
+            let middle = (fails + works) / 2
+
+            if middle = fails then
+                best |> Option.orElseWith (fun () -> attempt works)
+            else
+                match attempt middle with
+                | None -> bisect middle works best
+                | found -> bisect fails middle found
+
+        attempt 0
+        |> Option.orElseWith (fun () ->
+            // Gershgorin: no eigenvalue is below −n times the largest entry.
+            let enough = Math.Log2(float matrix.Length * Mat.largestEntry matrix) - Math.Log2 floor
+            if Double.IsFinite enough then bisect 0 (2 + max 0 (int enough)) None else None)

@@ -44,3 +44,15 @@ module Mat =
             largest <- System.Math.Max(largest, Vec.normInfinity row)
 
         largest
+
+    /// target ← target + factor · term.
+    let addScaledInPlace (factor: float) (term: float[][]) (target: float[][]) : unit =
+        if factor <> 0.0 then
+            for i in 0 .. target.Length - 1 do
+                Vec.addScaledInPlace factor term[i] target[i]
+
+    /// target ← target + factor · v vᵀ.
+    let addOuterInPlace (factor: float) (v: float[]) (target: float[][]) : unit =
+        for i in 0 .. v.Length - 1 do
+            if v[i] <> 0.0 then
+                Vec.addScaledInPlace (factor * v[i]) v target[i]

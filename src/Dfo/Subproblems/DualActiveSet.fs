@@ -21,13 +21,23 @@ module DualActiveSet =
     let private Dependence = 1e-12
 
     /// The minimizer on the held walls, their multipliers, and the walls that they were found to imply.
+    /// A wall's multiplier may not exceed its cap, which is infinite unless the wall is elastic.
     type private State = {
         Set: WorkingSet
         Slope: float[]
         Duals: ResizeArray<float>
+        Caps: float[]
+        Reversed: bool[]
         Implied: bool[]
         mutable X: float[]
     }
+
+    /// Gives up an elastic wall: max(0, r) = r + max(0, −r), so its price joins the objective and it faces the other way.
+    let private reverse (index: int) (state: State) : unit =
+        let wall = state.Set.Walls[index]
+        Vec.addScaledInPlace state.Caps[index] wall.Outward state.Slope
+        state.Set.Walls[index] <- { wall with Outward = Vec.scale -1.0 wall.Outward; Level = -wall.Level }
+        state.Reversed[index] <- not state.Reversed[index]
 
     /// Recomputes x from the factors, so that it keeps no error from a distant earlier iterate.
     let private settle (state: State) : unit =
@@ -53,21 +63,22 @@ module DualActiveSet =
 
         found
 
-    /// Step 2(b)(i): the held inequality whose multiplier reaches 0 first, and after how long a dual step.
+    /// Step 2(b)(i): the held inequality whose multiplier first reaches 0 or its cap, and after how long a dual step.
     let private firstToLeave (weights: float[]) (state: State) : struct (int * float) =
         let noise = Dependence * Vec.normInfinity weights
-        let mutable first = struct (0, infinity)
+        let mutable first = 0
+        let mutable shortest = infinity
 
         for k in 0 .. weights.Length - 1 do
-            let struct (_, shortest) = first
-
-            if weights[k] > noise && not (Wall.isEquality (state.Set.WallAt k)) then
-                let length = max 0.0 state.Duals[k] / weights[k]
+            if abs weights[k] > noise && not (Wall.isEquality (state.Set.WallAt k)) then
+                let room = if weights[k] > 0.0 then state.Duals[k] else state.Caps[state.Set.IndexAt k] - state.Duals[k]
+                let length = max 0.0 room / abs weights[k]
 
                 if length < shortest then
-                    first <- struct (k, length)
+                    first <- k
+                    shortest <- length
 
-        first
+        struct (first, shortest)
 
     let private conflict (wall: Wall) (weights: float[]) (state: State) : RowName list =
         let noise = Dependence * Vec.normInfinity weights
@@ -91,27 +102,34 @@ module DualActiveSet =
         let dependent = not (remainder > Dependence * Vec.norm coordinates * (1.0 + Vec.normInfinity weights))
         let struct (leaving, partial) = firstToLeave weights state
         let full = if dependent then infinity else violation / remainder / remainder
-        let length = min partial full
+        let length = min (min partial full) (state.Caps[index] - dual)
 
         if dependent && dual = 0.0 && abs violation <= ImpliedRounding * Vec.norm state.X then
             state.Implied[index] <- true
             None
-        elif dependent && partial = infinity then
+        elif dependent && length = infinity then
             Some(conflict wall weights state)
         else
             for k in 0 .. weights.Length - 1 do
                 state.Duals[k] <- state.Duals[k] - length * weights[k]
 
-            if partial < full then
+            if length = partial && partial < full then
                 if not dependent then
                     Vec.addScaledInPlace -length (factors.Tangent coordinates) state.X
+
+                if weights[leaving] < 0.0 then
+                    reverse (state.Set.IndexAt leaving) state
 
                 state.Set.RemoveAt leaving
                 state.Duals.RemoveAt leaving
                 enter index (dual + length) state
             else
-                state.Set.Add(index, coordinates)
-                state.Duals.Add(dual + length)
+                if dependent || length < full then
+                    reverse index state
+                else
+                    state.Set.Add(index, coordinates)
+                    state.Duals.Add(dual + length)
+
                 settle state
                 None
 
@@ -121,49 +139,70 @@ module DualActiveSet =
             if state.Implied[index] && not (Wall.isEquality state.Set.Walls[index]) then
                 state.Implied[index] <- false
 
-    /// Minimizes slopeᵀx + ½ xᵀ(J Jᵀ)⁻¹x. The multipliers are those of `unit` times this objective.
-    let private solve (region: Polyhedron) (columns: float[][]) (unit: float) (slope: float[]) : QpOutcome =
+    let rec private iterate (remaining: int) (region: Polyhedron) (state: State) : QpOutcome =
+        let duals = state.Duals.ToArray()
+
+        match nextWall state with
+        | _ when not (Vec.isFinite state.X && Vec.isFinite duals) ->
+            QpOutcome.Unfinished(Polyhedron.clamp (Array.zeroCreate state.X.Length) region)
+        | ValueNone -> QpOutcome.optimal region state.Set.Active duals state.X
+        | ValueSome _ when remaining = 0 -> QpOutcome.Unfinished(Polyhedron.clamp state.X region)
+        | ValueSome index ->
+            match enter index 0.0 state with
+            | Some rows -> QpOutcome.Infeasible rows
+            | None when state.Implied[index] -> iterate remaining region state
+            | None ->
+                forgetImplied state
+                iterate (remaining - 1) region state
+
+    /// Minimizes slopeᵀx + ½ xᵀ(J Jᵀ)⁻¹x, for the given columns of J.
+    let private solve (priceOf: int -> float) (region: Polyhedron) (columns: float[][]) (slope: float[]) : QpOutcome =
         let walls = Wall.allOf region
+
+        let capOf (wall: Wall) : float =
+            match wall.Name with
+            | RowName.Inequality i -> priceOf i * wall.Length
+            | _ -> infinity
 
         let state = {
             Set = WorkingSet(walls, columns)
-            Slope = slope
+            Slope = Array.copy slope
             Duals = ResizeArray()
+            Caps = Array.map capOf walls
+            Reversed = Array.zeroCreate walls.Length
             Implied = Array.zeroCreate walls.Length
             X = [||]
         }
 
-        let rec iterate (remaining: int) : QpOutcome =
-            match nextWall state with
-            | _ when not (Vec.isFinite state.X && Seq.forall System.Double.IsFinite state.Duals) ->
-                QpOutcome.Unfinished(Polyhedron.clamp (Array.zeroCreate slope.Length) region)
-            | ValueNone -> QpOutcome.optimal region state.Set.Active (Vec.scale unit (state.Duals.ToArray())) state.X
-            | ValueSome _ when remaining = 0 -> QpOutcome.Unfinished(Polyhedron.clamp state.X region)
-            | ValueSome index ->
-                match enter index 0.0 state with
-                | Some rows -> QpOutcome.Infeasible rows
-                | None when state.Implied[index] -> iterate remaining
-                | None ->
-                    forgetImplied state
-                    iterate (remaining - 1)
-
         settle state
-        iterate (20 + 10 * walls.Length)
+        let outcome = iterate (20 + 10 * walls.Length) region state
+
+        for index in 0 .. walls.Length - 1 do
+            match outcome, walls[index].Name with
+            | QpOutcome.Optimal(_, multipliers), RowName.Inequality i when state.Reversed[index] ->
+                multipliers.OfInequalities[i] <- max 0.0 (priceOf i - multipliers.OfInequalities[i])
+            | _ -> ()
+
+        outcome
+
+    /// Minimizes q(x) + Σ prices[j] · max(0, aⱼᵀx − bⱼ) over the inequality rows, under the equalities and bounds.
+    /// An infinite price enforces its row. The Hessian must be positive definite; any other gives `Unfinished`.
+    let minimizeElastic (prices: float[]) (region: Polyhedron) (objective: Quadratic) : QpOutcome =
+        let n = objective.Gradient.Length
+
+        match Cholesky.tryFactor objective.Hessian with
+        | Some factor when Vec.isFinite objective.Gradient && Polyhedron.isWellFormed region ->
+            let columns = Array.init n (fun k -> Cholesky.solveUpper (Vec.unit n k) factor)
+            solve (Array.get prices) region columns objective.Gradient
+        | _ -> QpOutcome.Unfinished(Array.zeroCreate n)
 
     /// Minimizes a quadratic with a positive definite Hessian on a polyhedron. Any other Hessian gives `Unfinished`.
     let minimize (region: Polyhedron) (objective: Quadratic) : QpOutcome =
-        let n = objective.Gradient.Length
-        let size = Mat.largestEntry objective.Hessian
-
-        match Cholesky.tryFactor (Array.map (Vec.scale (1.0 / size)) objective.Hessian) with
-        | Some factor when Quadratic.isFinite objective && Polyhedron.isWellFormed region ->
-            let columns = Array.init n (fun k -> Cholesky.solveUpper (Vec.unit n k) factor)
-            solve region columns size (Vec.scale (1.0 / size) objective.Gradient)
-        | _ -> QpOutcome.Unfinished(Array.zeroCreate n)
+        minimizeElastic (Array.create region.InequalityRows.Length infinity) region objective
 
     /// The point of the polyhedron nearest to the target. The multipliers are those of ½‖x − target‖².
     let nearestPoint (region: Polyhedron) (target: float[]) : QpOutcome =
         if Vec.isFinite target && Polyhedron.isWellFormed region then
-            solve region (Mat.identity target.Length) 1.0 (Vec.scale -1.0 target)
+            solve (fun _ -> infinity) region (Mat.identity target.Length) (Vec.scale -1.0 target)
         else
             QpOutcome.Unfinished(Array.copy target)

@@ -60,6 +60,23 @@ let tests =
                     DualActiveSet.minimize relaxed objective |> expectOptimal relaxed objective
             | other -> failtest $"%A{other}"
 
+        Seeded.property "elastic rows: the multipliers are a subgradient of the penalty" 1000 contradictory
+        <| fun (region, objective) ->
+            let prices = region.InequalityRows |> Array.map (fun row -> 2.0 / max 1e-9 (Vec.norm row.Normal))
+
+            match DualActiveSet.minimizeElastic prices region objective with
+            | QpOutcome.Optimal(x, multipliers) as outcome ->
+                let moveIfPaid j (row: LinearRow) =
+                    Expect.isLessThanOrEqual multipliers.OfInequalities[j] (prices[j] * (1.0 + 1e-9)) "price"
+                    let paid = multipliers.OfInequalities[j] >= prices[j] * (1.0 - 1e-9)
+                    if paid then { row with Offset = max row.Offset (Vec.dot row.Normal x) } else row
+
+                expectOptimal
+                    { region with InequalityRows = Array.mapi moveIfPaid region.InequalityRows }
+                    objective
+                    outcome
+            | other -> failtest $"%A{other}"
+
         test "a very distant target leaves no error at a vertex" {
             let triangle =
                 Polyhedron.box [| 0.0; 0.0 |] [| 9.0; 9.0 |]

@@ -1,0 +1,124 @@
+namespace Dfo.Subproblems
+
+open Dfo.Numerics
+
+/// The primal active-set method for programs that may have no curvature: from a feasible point, go down along the
+/// held walls until another is met, and at the bottom let go of one whose multiplier is negative.
+[<RequireQualifiedAccess>]
+module internal PrimalActiveSet =
+
+    /// A slope or curvature this small, relative to the objective's terms, is rounding.
+    [<Literal>]
+    let private Flat = 1e-13
+
+    /// A unit direction that nears a wall more slowly runs along it; holding that wall would make the factors singular.
+    [<Literal>]
+    let private Parallel = 1e-11
+
+    /// The equalities of the region, but for those that the others imply.
+    let workingSet (region: Polyhedron) : WorkingSet =
+        let set = WorkingSet(Wall.allOf region, Mat.identity region.LowerBounds.Length)
+
+        for index in 0 .. region.EqualityRows.Length - 1 do
+            let coordinates = set.Factors.Coordinates set.Walls[index]
+
+            if set.Factors.Remainder coordinates > Parallel then
+                set.Add(index, coordinates)
+
+        set
+
+    /// Newton's direction along the held walls. The slight shift turns it into a ray where the objective is linear.
+    let private newtonDirection (size: float) (hessian: float[][]) (coordinates: float[]) (set: WorkingSet) : float[] =
+        let basis = set.Factors.NullSpace
+        let reduced = basis |> Array.map (Mat.apply hessian >> Mat.apply basis >> Vec.scale (1.0 / size))
+        let slope = Vec.normalize coordinates[set.Count ..]
+
+        match Cholesky.tryFactorRaised Flat reduced with
+        | Some(_, factor) -> Mat.addRows basis (Cholesky.solve slope factor) (Array.zeroCreate coordinates.Length)
+        | None -> set.Factors.Tangent coordinates
+
+    /// The first wall that the ray meets, and where. Ties go to the lowest index, as Bland's rule needs.
+    let private ratioTest (x: float[]) (direction: float[]) (set: WorkingSet) : struct (int * float) =
+        let rounding = Flat * Vec.norm x
+        let mutable first = 0
+        let mutable shortest = infinity
+
+        for index in 0 .. set.Walls.Length - 1 do
+            let wall = set.Walls[index]
+            let rate = if set.Holds index || Wall.isEquality wall then 0.0 else Wall.along direction wall
+
+            if rate > Parallel then
+                let slack = Wall.slack x wall
+                let length = if slack > rounding then slack / rate else 0.0
+
+                if length < shortest then
+                    first <- index
+                    shortest <- length
+
+        struct (first, shortest)
+
+    /// The most negative multiplier; after many steps of length 0 the lowest index, which cannot cycle (Bland's rule).
+    let private tryLeaving (stalled: bool) (noise: float) (multipliers: float[]) (set: WorkingSet) : int option =
+        let negative = [|
+            for k in 0 .. set.Count - 1 do
+                if multipliers[k] < -noise && not (Wall.isEquality (set.WallAt k)) then
+                    k
+        |]
+
+        if Array.isEmpty negative then None
+        elif stalled then Some(Array.minBy set.IndexAt negative)
+        else Some(Array.minBy (Array.get multipliers) negative)
+
+    /// Minimizes from x, which is feasible and on the held walls. Both x and the set are left at the end point,
+    /// ready for another objective.
+    let minimizeInPlace (region: Polyhedron) (objective: Quadratic) (set: WorkingSet) (x: float[]) : QpOutcome =
+        let size = Mat.largestEntry objective.Hessian
+
+        let rec iterate (remaining: int) (stalls: int) : QpOutcome =
+            let gradient = if size > 0.0 then Quadratic.gradientAt x objective else objective.Gradient
+            let noise = Flat * (Vec.norm objective.Gradient + size * Vec.norm x)
+            let coordinates = set.Factors.Coordinates(Vec.scale -1.0 gradient)
+
+            if remaining = 0 || not (Vec.isFinite coordinates) then
+                QpOutcome.Unfinished(Polyhedron.clamp x region)
+            elif set.Factors.Remainder coordinates > noise then
+                advance remaining stalls gradient coordinates
+            else
+                let multipliers = set.Factors.Weights coordinates
+                set.RestoreInPlace x
+
+                match tryLeaving (stalls > 2 * x.Length) (10.0 * noise) multipliers set with
+                | None -> QpOutcome.optimal region set.Active multipliers x
+                | Some position ->
+                    set.RemoveAt position
+                    iterate (remaining - 1) stalls
+
+        and advance (remaining: int) (stalls: int) (gradient: float[]) (coordinates: float[]) : QpOutcome =
+            let direction, curvature =
+                if size > 0.0 then
+                    let direction = Vec.normalize (newtonDirection size objective.Hessian coordinates set)
+                    direction, Vec.dot direction (Mat.apply objective.Hessian direction)
+                else
+                    Vec.normalize (set.Factors.Tangent coordinates), 0.0
+
+            let toMinimum = if curvature > Flat * size then -(Vec.dot gradient direction) / curvature else infinity
+            let struct (wall, toWall) = ratioTest x direction set
+            let length = min toWall toMinimum
+
+            if System.Double.IsFinite length then
+                Vec.addScaledInPlace length direction x
+
+                if toWall <= toMinimum then
+                    set.Add(wall, set.Factors.Coordinates set.Walls[wall])
+
+                iterate (remaining - 1) (if length > 0.0 then 0 else stalls + 1)
+            else
+                QpOutcome.Unbounded(Polyhedron.clamp x region, direction)
+
+        iterate (100 + 50 * (x.Length + set.Walls.Length)) 0
+
+    /// Minimizes from the feasible point nearest to 0.
+    let minimize (region: Polyhedron) (objective: Quadratic) : QpOutcome =
+        match DualActiveSet.nearestPoint region (Array.zeroCreate objective.Gradient.Length) with
+        | QpOutcome.Optimal(start, _) -> minimizeInPlace region objective (workingSet region) start
+        | other -> other
