@@ -1,0 +1,316 @@
+namespace Dfo.Models
+
+open System
+open Dfo.Numerics
+
+/// From n + 1 to (n + 1)(n + 2)/2 points, one of them the centre, with a quadratic model of each output that
+/// interpolates at them all. When the points change, each Hessian changes least in the Frobenius norm, so give the
+/// points in units that make the variables alike, with distances between 1e-60 and 1e60.
+[<NoEquality; NoComparison>]
+type InterpolationSet = private {
+    Sites: float[][]
+    Rows: float[][]
+    Pivot: int
+    /// The origin of the offsets. Far from the points, it costs the system its digits.
+    Base: float[]
+    Offsets: float[][]
+    /// Each offset times the centre's.
+    Along: float[]
+    Inverse: InverseSystem
+    Fitted: ImplicitQuadratic[]
+    Updates: int
+} with
+
+    /// The points.
+    member this.Points: float[][] = this.Sites
+    /// The outputs at each point.
+    member this.Outputs: float[][] = this.Rows
+    /// The index of the centre.
+    member this.Centre: int = this.Pivot
+    /// The model of each output, as a function of the step from the centre.
+    member this.Models: ImplicitQuadratic[] = this.Fitted
+
+/// What a point would do to the set that it was assessed for.
+[<NoEquality; NoComparison>]
+type Candidate = private {
+    Site: float[]
+    FromCentre: float[]
+    Border: Border
+    Sigmas: float[]
+} with
+
+    /// The value of each Lagrange polynomial at the point.
+    member this.Lagrange: float[] = this.Border.Lagrange
+    /// For each point of the set, the factor σ ≥ lₜ² by which its replacement multiplies the determinant of the
+    /// system. Drop a point with a large one, after weighing by distance.
+    member this.Denominators: float[] = this.Sigmas
+
+    /// How much the point tells about curvature that the set does not: β/(½‖step‖⁴), about 1 for a new direction
+    /// and 0 for a full set. Add a point only where this is well above rounding.
+    member this.Novelty: float =
+        let squared = Vec.dot this.FromCentre this.FromCentre
+        if squared > 0.0 then 2.0 * this.Border.Beta / squared / squared else 0.0
+
+/// Updates in O(m²) for m points (Powell, "The NEWUOA software for unconstrained optimization without derivatives").
+/// Outputs must be finite: see `Moderation`. A change that would leave the set degenerate gives `None`.
+[<RequireQualifiedAccess>]
+module InterpolationSet =
+
+    /// The base moves to the centre once it is this many steps away; Powell's NEWUOA waits as long.
+    [<Literal>]
+    let private BaseDistance: float = 30.0
+
+    /// An error of the Lagrange polynomials above this calls for a new factorization.
+    [<Literal>]
+    let private DriftLimit: float = 1e-6
+
+    /// A denominator or novelty below this is rounding noise.
+    [<Literal>]
+    let private Degenerate: float = 1e-14
+
+    /// Lets a nearly degenerate set be factored again, so that the method can go on to mend it.
+    [<Literal>]
+    let private Ridge: float = 1e-13
+
+    let private stepTo (x: float[]) (set: InterpolationSet) : float[] = Vec.subtract x set.Sites[set.Pivot]
+
+    /// The quadratic with these Hessian weights and this gradient at the base, and the value 0 at the centre.
+    let private ofCoefficients (weights: float[], gradient: float[]) (set: InterpolationSet) : ImplicitQuadratic = {
+        Value = 0.0
+        Slope = Mat.addRows set.Offsets (Vec.multiply weights set.Along) gradient
+        Explicit = None
+        Weights = weights
+        Directions = set.Offsets
+    }
+
+    /// The Lagrange polynomial of a point, as a function of the step from the centre.
+    let lagrange (index: int) (set: InterpolationSet) : ImplicitQuadratic = {
+        ofCoefficients (InverseSystem.column index set.Inverse) set with
+            Value = if index = set.Pivot then 1.0 else 0.0
+    }
+
+    /// The quadratic of least Frobenius norm with these values at the points.
+    let interpolate (values: float[]) (set: InterpolationSet) : ImplicitQuadratic =
+        let rises = Array.init values.Length (fun j -> values[j] - values[set.Pivot])
+        let coefficients = InverseSystem.omegaTimes set.Inverse rises, Mat.apply set.Inverse.Xi rises
+        { ofCoefficients coefficients set with Value = values[set.Pivot] }
+
+    /// The values of one output at the points.
+    let valuesOf (output: int) (set: InterpolationSet) : float[] =
+        Array.init set.Rows.Length (fun j -> set.Rows[j][output])
+
+    /// The distance of each point from x.
+    let distancesFrom (x: float[]) (set: InterpolationSet) : float[] =
+        let distanceOf (j: int) : float =
+            Numerics.Tensors.TensorPrimitives.Distance<float>(ReadOnlySpan set.Sites[j], ReadOnlySpan x)
+
+        Array.init set.Sites.Length distanceOf
+
+    /// The same set with, for each output, the interpolant whose Hessian is nearest to the given one, in O(m n²).
+    let withHessians (hessians: float[][][]) (set: InterpolationSet) : InterpolationSet =
+        let steps = set.Sites |> Array.map (fun x -> stepTo x set)
+
+        let refit (output: int) (hessian: float[][]) : ImplicitQuadratic =
+            let rest = steps |> Array.mapi (fun j s -> set.Rows[j][output] - 0.5 * Vec.dot s (Mat.apply hessian s))
+            { interpolate rest set with Explicit = Some hessian }
+
+        { set with Fitted = Array.mapi refit hessians }
+
+    /// The same set with one model begun afresh, by least Frobenius norm: for when old curvature misleads.
+    let forget (output: int) (set: InterpolationSet) : InterpolationSet = {
+        set with
+            Fitted = Array.updateAt output (interpolate (valuesOf output set) set) set.Fitted
+    }
+
+    let private tryFactor
+        (ridge: float)
+        (centre: int)
+        (points: float[][])
+        (outputs: float[][])
+        : InterpolationSet option =
+        let offsets = points |> Array.map (fun x -> Vec.subtract x points[centre])
+
+        InverseSystem.tryCreate ridge centre offsets
+        |> Option.map (fun inverse -> {
+            Sites = points
+            Rows = outputs
+            Pivot = centre
+            Base = points[centre]
+            Offsets = offsets
+            Along = Array.zeroCreate points.Length
+            Inverse = inverse
+            Fitted = [||]
+            Updates = 0
+        })
+
+    let private ifFinite (set: InterpolationSet) : InterpolationSet option =
+        if set.Fitted |> Array.forall (fun model -> Vec.isFinite model.Slope) then Some set else None
+
+    /// The set of these points, with a row of outputs for each and models of least Frobenius norm, in O(m³).
+    let tryCreate (centre: int) (points: float[][]) (outputs: float[][]) : InterpolationSet option =
+        if points.Length <> outputs.Length then
+            invalidArg (nameof outputs) $"There are {points.Length} points but {outputs.Length} rows of outputs."
+
+        let n = points[centre].Length
+
+        if points.Length > n && points.Length <= Degree.size n Degree.Quadratic then
+            tryFactor 0.0 centre points outputs
+            |> Option.bind (fun set ->
+                ifFinite { set with Fitted = Array.init outputs[0].Length (fun i -> interpolate (valuesOf i set) set) })
+        else
+            None
+
+    /// The same set factored anew around its centre, with models that interpolate again, in O(m³).
+    /// The updates do this by themselves when it is due.
+    let tryRepair (set: InterpolationSet) : InterpolationSet option =
+        let hessians = set.Fitted |> Array.map (fun model -> (ImplicitQuadratic.toQuadratic model).Hessian)
+
+        [ 0.0; Ridge ]
+        |> List.tryPick (fun ridge -> tryFactor ridge set.Pivot set.Sites set.Rows)
+        |> Option.bind (withHessians hessians >> ifFinite)
+
+    /// Looks at a point before its outputs are known.
+    let assess (x: float[]) (set: InterpolationSet) : Candidate =
+        let step = stepTo x set
+        let border = InverseSystem.border set.Offsets set.Pivot set.Along step set.Inverse
+        let squares = Vec.multiply border.Lagrange border.Lagrange
+
+        let sigmas =
+            if border.Beta > 0.0 then
+                Vec.addScaled border.Beta (InverseSystem.alphas set.Inverse) squares
+            else
+                squares
+
+        { Site = x; FromCentre = step; Border = border; Sigmas = sigmas }
+
+    /// How far rounding has taken the Lagrange polynomials from 1 and 0 at one point. Those of points nearer to the
+    /// centre are large out there by nature, and count for less.
+    let driftAt (index: int) (set: InterpolationSet) : float =
+        let errors = Vec.subtract (assess set.Sites[index] set).Lagrange (Vec.unit set.Sites.Length index)
+        let distances = distancesFrom set.Sites[set.Pivot] set
+
+        let share (distance: float) : float =
+            if distance < distances[index] then pown (distance / distances[index]) 2 else 1.0
+
+        Vec.normInfinity (Vec.multiply errors (Array.map share distances))
+
+    /// Repairs the set if its base is far, or if a check of its points in turn shows drift.
+    /// One check in n + 1 updates keeps even repeated repairs at O(n²) an update.
+    let private maintain (step: float[]) (set: InterpolationSet) : InterpolationSet option =
+        let period = step.Length + 1
+        let isFar = sqrt set.Along[set.Pivot] > BaseDistance * Vec.norm step
+
+        let hasDrifted =
+            set.Updates % period = 0
+            && not (driftAt (set.Updates / period % set.Sites.Length) set <= DriftLimit)
+
+        if isFar || hasDrifted then
+            tryRepair set |> Option.map (fun fresh -> { fresh with Updates = set.Updates })
+        else
+            ifFinite set
+
+    let private moveCentre (index: int) (step: float[]) (set: InterpolationSet) : InterpolationSet = {
+        set with
+            Pivot = index
+            Along = Mat.apply set.Offsets set.Offsets[index]
+            Fitted =
+                set.Fitted
+                |> Array.mapi (fun i model -> { ImplicitQuadratic.shift step model with Value = set.Rows[index][i] })
+    }
+
+    /// The same set and models around another of its points.
+    let recentre (index: int) (set: InterpolationSet) : InterpolationSet =
+        if index = set.Pivot then set else moveCentre index (stepTo set.Sites[index] set) set
+
+    /// Puts a point at an index, where the models have no weight, and adds to each model its error there times the
+    /// new Lagrange polynomial. `put` is an update or an insertion.
+    let private enter
+        (put: int -> float[] -> float[][] -> float[][])
+        (index: int)
+        (candidate: Candidate)
+        (outputs: float[])
+        (before: InterpolationSet)
+        (set: InterpolationSet)
+        : InterpolationSet option =
+        let offset = Vec.subtract candidate.Site set.Base
+
+        let along =
+            Array.init (max set.Along.Length (index + 1)) (fun j ->
+                if j = index then Vec.dot offset set.Offsets[set.Pivot] else set.Along[j])
+
+        let placed = {
+            set with
+                Sites = put index candidate.Site set.Sites
+                Rows = put index outputs set.Rows
+                Offsets = put index offset set.Offsets
+                Along = along
+                Updates = set.Updates + 1
+        }
+
+        let polynomial = ofCoefficients (InverseSystem.column index placed.Inverse) placed
+
+        let correct (i: int) (model: ImplicitQuadratic) : ImplicitQuadratic =
+            let error = outputs[i] - model.Value - ImplicitQuadratic.changeAt candidate.FromCentre before.Fitted[i]
+            ImplicitQuadratic.addScaled error polynomial { model with Directions = placed.Offsets }
+
+        let updated = { placed with Fitted = Array.mapi correct set.Fitted }
+
+        maintain
+            candidate.FromCentre
+            (if index = set.Pivot then moveCentre index candidate.FromCentre updated else updated)
+
+    /// The set with the candidate in the place of a point. The index of the centre stays.
+    let tryReplace
+        (index: int)
+        (candidate: Candidate)
+        (outputs: float[])
+        (set: InterpolationSet)
+        : InterpolationSet option =
+        if candidate.Sigmas[index] > Degenerate * Degenerate && Double.IsFinite candidate.Sigmas[index] then
+            enter Array.updateAt index candidate outputs set {
+                set with
+                    Inverse = InverseSystem.replace index candidate.Border set.Inverse
+                    Fitted = Array.map (ImplicitQuadratic.release index) set.Fitted
+            }
+        else
+            None
+
+    /// The set with the candidate as its last point. The centre stays.
+    let tryAdd (candidate: Candidate) (outputs: float[]) (set: InterpolationSet) : InterpolationSet option =
+        if candidate.Novelty > Degenerate then
+            enter Array.insertAt set.Sites.Length candidate outputs set {
+                set with
+                    Inverse = InverseSystem.add candidate.Border set.Inverse
+                    Fitted =
+                        set.Fitted
+                        |> Array.map (fun model -> { model with Weights = Array.append model.Weights [| 0.0 |] })
+            }
+        else
+            None
+
+    /// The set without a point other than the centre, if the rest still span the space. The models stay as they are,
+    /// and later points move down by one.
+    let tryRemove (index: int) (set: InterpolationSet) : InterpolationSet option =
+        let squared = pown (Vec.norm (stepTo set.Sites[index] set)) 2
+
+        if (InverseSystem.alphas set.Inverse)[index] * squared * squared > sqrt Degenerate then
+            let offsets = Array.removeAt index set.Offsets
+
+            let without (model: ImplicitQuadratic) : ImplicitQuadratic = {
+                ImplicitQuadratic.release index model with
+                    Weights = Array.removeAt index model.Weights
+                    Directions = offsets
+            }
+
+            Some {
+                set with
+                    Sites = Array.removeAt index set.Sites
+                    Rows = Array.removeAt index set.Rows
+                    Pivot = if index < set.Pivot then set.Pivot - 1 else set.Pivot
+                    Offsets = offsets
+                    Along = Array.removeAt index set.Along
+                    Inverse = InverseSystem.remove index set.Inverse
+                    Fitted = Array.map without set.Fitted
+            }
+        else
+            None
