@@ -32,7 +32,7 @@ type InterpolationSet = private {
 
 /// What a point would do to the set that it was assessed for.
 [<NoEquality; NoComparison>]
-type Candidate = private {
+type Assessment = private {
     Site: float[]
     FromCentre: float[]
     Border: Border
@@ -170,7 +170,7 @@ module InterpolationSet =
         |> Option.bind (withHessians hessians >> ifFinite)
 
     /// Looks at a point before its outputs are known.
-    let assess (x: float[]) (set: InterpolationSet) : Candidate =
+    let assess (x: float[]) (set: InterpolationSet) : Assessment =
         let step = stepTo x set
         let border = InverseSystem.border set.Offsets set.Pivot set.Along step set.Inverse
         let squares = Vec.multiply border.Lagrange border.Lagrange
@@ -227,7 +227,7 @@ module InterpolationSet =
     let private enter
         (put: int -> float[] -> float[][] -> float[][])
         (index: int)
-        (candidate: Candidate)
+        (candidate: Assessment)
         (outputs: float[])
         (before: InterpolationSet)
         (set: InterpolationSet)
@@ -262,7 +262,7 @@ module InterpolationSet =
     /// The set with the candidate in the place of a point. The index of the centre stays.
     let tryReplace
         (index: int)
-        (candidate: Candidate)
+        (candidate: Assessment)
         (outputs: float[])
         (set: InterpolationSet)
         : InterpolationSet option =
@@ -276,7 +276,7 @@ module InterpolationSet =
             None
 
     /// The set with the candidate as its last point. The centre stays.
-    let tryAdd (candidate: Candidate) (outputs: float[]) (set: InterpolationSet) : InterpolationSet option =
+    let tryAdd (candidate: Assessment) (outputs: float[]) (set: InterpolationSet) : InterpolationSet option =
         if candidate.Novelty > Degenerate then
             enter Array.insertAt set.Sites.Length candidate outputs set {
                 set with
