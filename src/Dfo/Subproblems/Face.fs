@@ -50,44 +50,6 @@ type internal Face(walls: Wall[], dimension: int) =
                 if held[index] && Wall.isBound walls[index] = bounds then
                     extend walls[index]
 
-    /// The multipliers of the projection of a direction on the cone of these walls.
-    let coneMultipliers (touching: Wall[]) (direction: float[]) : Multipliers option =
-        let cone = Polyhedron.whole dimension
-        let equalities, inequalities = ResizeArray(), ResizeArray()
-
-        for wall in touching do
-            match wall.Name with
-            | RowName.LowerBound i -> cone.LowerBounds[i] <- 0.0
-            | RowName.UpperBound i -> cone.UpperBounds[i] <- 0.0
-            | RowName.Equality _ -> equalities.Add { Normal = wall.Outward; Offset = 0.0 }
-            | RowName.Inequality _ -> inequalities.Add { Normal = wall.Outward; Offset = 0.0 }
-
-        let rows = { cone with EqualityRows = equalities.ToArray(); InequalityRows = inequalities.ToArray() }
-
-        match DualActiveSet.nearestPoint rows direction with
-        | QpOutcome.Optimal(_, multipliers) -> Some multipliers
-        | _ -> None
-
-    /// Which of the touching walls the direction presses on.
-    let pressed (touching: Wall[]) (direction: float[]) : bool[] =
-        if Array.forall Wall.isBound touching then
-            touching |> Array.map (fun wall -> Wall.along direction wall > 0.0)
-        elif Array.forall Wall.isEquality touching then
-            Array.create touching.Length true
-        else
-            match coneMultipliers touching direction with
-            | None -> Array.create touching.Length true
-            | Some multipliers ->
-                let firstInequality = touching.Length - multipliers.OfInequalities.Length
-
-                touching
-                |> Array.mapi (fun k wall ->
-                    match wall.Name with
-                    | RowName.LowerBound i -> multipliers.OfBounds[i] < 0.0
-                    | RowName.UpperBound i -> multipliers.OfBounds[i] > 0.0
-                    | RowName.Equality _ -> true
-                    | RowName.Inequality _ -> multipliers.OfInequalities[k - firstInequality] > 0.0)
-
     do rebuild ()
 
     member _.Walls: Wall[] = walls
@@ -104,7 +66,7 @@ type internal Face(walls: Wall[], dimension: int) =
     member _.Choose(x: float[], gradient: float[]) : bool =
         let reach = Noise * Vec.norm x
         let indices = Array.init walls.Length id |> Array.filter (fun k -> held[k] || Wall.slack x walls[k] <= reach)
-        let wanted = pressed (Array.map (Array.get walls) indices) (Vec.scale -1.0 (Vec.normalize gradient))
+        let wanted = Cone.pressed (Array.map (Array.get walls) indices) (Vec.scale -1.0 (Vec.normalize gradient))
         let released = Array.exists2 (fun index hold -> held[index] && not hold) indices wanted
         Array.iter2 (Array.set held) indices wanted
         rebuild ()

@@ -55,7 +55,7 @@ module KnownSet =
     /// The steps from x that satisfy the set to first order. The nonlinear rows come first, with −c(x) as offsets.
     /// `scale` is the length of the steps of interest.
     let linearize (scale: float) (x: float[]) (set: KnownSet) : Polyhedron =
-        let rowOf (f: float[] -> float) : LinearRow =
+        let rowOf (f: float[] -> float) : Hyperplane =
             let value = f (Array.copy x)
             { Normal = Array.init x.Length (derivative scale set.Linear f x value); Offset = -value }
 
@@ -69,7 +69,7 @@ module KnownSet =
 
     /// Whether the step 0 satisfies the first `exact` inequalities, and comes within `distance` of every other row.
     let private holdsAtZero (exact: int) (distance: float) (steps: Polyhedron) : bool =
-        let allowed (row: LinearRow) : float = distance * Vec.norm row.Normal
+        let allowed (row: Hyperplane) : float = distance * Vec.norm row.Normal
 
         steps.EqualityRows |> Array.forall (fun row -> abs row.Offset <= allowed row)
         && steps.InequalityRows
@@ -78,7 +78,7 @@ module KnownSet =
 
     /// The shortest step that satisfies the rows, if possible with the first `curved` ones to spare a margin.
     let private tryCorrection (curved: int) (margin: float) (steps: Polyhedron) : float[] option =
-        let tighten (j: int) (row: LinearRow) : LinearRow =
+        let tighten (j: int) (row: Hyperplane) : Hyperplane =
             if j < curved then { row with Offset = row.Offset - margin * Vec.norm row.Normal } else row
 
         [ { steps with InequalityRows = Array.mapi tighten steps.InequalityRows }; steps ]

@@ -3,15 +3,15 @@ namespace Dfo.Subproblems
 open System
 open Dfo.Numerics
 
-/// Normalᵀx ≤ Offset, or Normalᵀx = Offset.
-type LinearRow = { Normal: float[]; Offset: float }
+/// A row of a polyhedron: Normalᵀx = Offset, or ≤ Offset.
+type Hyperplane = { Normal: float[]; Offset: float }
 
 /// The points within the bounds, which may be infinite or equal, that satisfy all the rows.
 type Polyhedron = {
     LowerBounds: float[]
     UpperBounds: float[]
-    EqualityRows: LinearRow[]
-    InequalityRows: LinearRow[]
+    EqualityRows: Hyperplane[]
+    InequalityRows: Hyperplane[]
 }
 
 /// Names one constraint of a polyhedron by its index.
@@ -42,7 +42,7 @@ module Polyhedron =
     let whole (dimension: int) : Polyhedron =
         box (Array.create dimension -infinity) (Array.create dimension infinity)
 
-    let private rowsOf (normals: float[][]) (offsets: float[]) : LinearRow[] =
+    let private rowsOf (normals: float[][]) (offsets: float[]) : Hyperplane[] =
         Array.map2 (fun normal offset -> { Normal = normal; Offset = offset }) normals offsets
 
     /// Adds A x = b.
@@ -67,7 +67,7 @@ module Polyhedron =
     /// The steps s with origin + s in the polyhedron. A row that the origin meets up to rounding gets the offset 0,
     /// so that rounding cannot make redundant rows contradict each other.
     let shift (origin: float[]) (region: Polyhedron) : Polyhedron =
-        let shiftRow (row: LinearRow) : LinearRow =
+        let shiftRow (row: Hyperplane) : Hyperplane =
             let slack = row.Offset - Vec.dot row.Normal origin
             let terms = Array.fold2 (fun sum a x -> sum + abs (a * x)) 0.0 row.Normal origin
             { row with Offset = if abs slack <= Rounding * terms then 0.0 else slack }

@@ -15,17 +15,35 @@ module internal PrimalActiveSet =
     [<Literal>]
     let private Parallel = 1e-11
 
+    let private holdIfIndependent (set: WorkingSet) (index: int) : unit =
+        let coordinates = set.Factors.Coordinates set.Walls[index]
+
+        if set.Factors.Remainder coordinates > Parallel then
+            set.Add(index, coordinates)
+
     /// The equalities of the region, but for those that the others imply.
     let workingSet (region: Polyhedron) : WorkingSet =
         let set = WorkingSet(Wall.allOf region, Mat.identity region.LowerBounds.Length)
-
-        for index in 0 .. region.EqualityRows.Length - 1 do
-            let coordinates = set.Factors.Coordinates set.Walls[index]
-
-            if set.Factors.Remainder coordinates > Parallel then
-                set.Add(index, coordinates)
-
+        Seq.iter (holdIfIndependent set) (seq { 0 .. region.EqualityRows.Length - 1 })
         set
+
+    /// Ends a stall at a degenerate point: along the walls that it presses on, steepest descent meets no other at once.
+    let private holdPressed (x: float[]) (gradient: float[]) (set: WorkingSet) : unit =
+        let rounding = Flat * Vec.norm x
+
+        let touching =
+            [| 0 .. set.Walls.Length - 1 |]
+            |> Array.filter (fun k -> set.Holds k || Wall.slack x set.Walls[k] <= rounding)
+
+        let pressed = Cone.pressed (Array.map (Array.get set.Walls) touching) (Vec.scale -1.0 (Vec.normalize gradient))
+
+        for position in set.Count - 1 .. -1 .. 0 do
+            if not (Wall.isEquality (set.WallAt position)) then
+                set.RemoveAt position
+
+        for index, hold in Array.zip touching pressed do
+            if hold && not (Wall.isEquality set.Walls[index]) then
+                holdIfIndependent set index
 
     /// Newton's direction along the held walls. The slight shift turns it into a ray where the objective is linear.
     let private newtonDirection (size: float) (hessian: float[][]) (coordinates: float[]) (set: WorkingSet) : float[] =
@@ -37,7 +55,7 @@ module internal PrimalActiveSet =
         | Some(_, factor) -> Mat.addRows basis (Cholesky.solve slope factor) (Array.zeroCreate coordinates.Length)
         | None -> set.Factors.Tangent coordinates
 
-    /// The first wall that the ray meets, and where. Ties go to the lowest index, as Bland's rule needs.
+    /// The first wall that the ray meets, and where.
     let private ratioTest (x: float[]) (direction: float[]) (set: WorkingSet) : struct (int * float) =
         let rounding = Flat * Vec.norm x
         let mutable first = 0
@@ -57,26 +75,33 @@ module internal PrimalActiveSet =
 
         struct (first, shortest)
 
-    /// The most negative multiplier; after many steps of length 0 the lowest index, which cannot cycle (Bland's rule).
-    let private tryLeaving (stalled: bool) (noise: float) (multipliers: float[]) (set: WorkingSet) : int option =
-        let negative = [|
-            for k in 0 .. set.Count - 1 do
-                if multipliers[k] < -noise && not (Wall.isEquality (set.WallAt k)) then
-                    k
-        |]
+    /// The held inequality with the most negative multiplier.
+    let private tryLeaving (noise: float) (multipliers: float[]) (set: WorkingSet) : int option =
+        let mutable leaving = None
+        let mutable least = -noise
 
-        if Array.isEmpty negative then None
-        elif stalled then Some(Array.minBy set.IndexAt negative)
-        else Some(Array.minBy (Array.get multipliers) negative)
+        for k in 0 .. set.Count - 1 do
+            if multipliers[k] < least && not (Wall.isEquality (set.WallAt k)) then
+                leaving <- Some k
+                least <- multipliers[k]
+
+        leaving
 
     /// Minimizes from x, which is feasible and on the held walls. Both x and the set are left at the end point,
     /// ready for another objective.
     let minimizeInPlace (region: Polyhedron) (objective: Quadratic) (set: WorkingSet) (x: float[]) : QpOutcome =
         let size = Mat.largestEntry objective.Hessian
 
+        // So many steps of length 0 cost about as much as the projection that ends them.
+        let patience = 5 + x.Length
+
         let rec iterate (remaining: int) (stalls: int) : QpOutcome =
             let gradient = if size > 0.0 then Quadratic.gradientAt x objective else objective.Gradient
             let noise = Flat * (Vec.norm objective.Gradient + size * Vec.norm x)
+
+            if stalls % patience = patience - 1 then
+                holdPressed x gradient set
+
             let coordinates = set.Factors.Coordinates(Vec.scale -1.0 gradient)
 
             if remaining = 0 || not (Vec.isFinite coordinates) then
@@ -87,19 +112,21 @@ module internal PrimalActiveSet =
                 let multipliers = set.Factors.Weights coordinates
                 set.RestoreInPlace x
 
-                match tryLeaving (stalls > 2 * x.Length) (10.0 * noise) multipliers set with
+                match tryLeaving (10.0 * noise) multipliers set with
                 | None -> QpOutcome.optimal region set.Active multipliers x
                 | Some position ->
                     set.RemoveAt position
-                    iterate (remaining - 1) stalls
+                    iterate (remaining - 1) (if stalls > 0 then stalls + 1 else 0)
 
         and advance (remaining: int) (stalls: int) (gradient: float[]) (coordinates: float[]) : QpOutcome =
-            let direction, curvature =
-                if size > 0.0 then
-                    let direction = Vec.normalize (newtonDirection size objective.Hessian coordinates set)
-                    direction, Vec.dot direction (Mat.apply objective.Hessian direction)
+            let direction =
+                if size > 0.0 && stalls < patience - 1 then
+                    newtonDirection size objective.Hessian coordinates set
                 else
-                    Vec.normalize (set.Factors.Tangent coordinates), 0.0
+                    set.Factors.Tangent coordinates
+                |> Vec.normalize
+
+            let curvature = if size > 0.0 then Vec.dot direction (Mat.apply objective.Hessian direction) else 0.0
 
             let toMinimum = if curvature > Flat * size then -(Vec.dot gradient direction) / curvature else infinity
             let struct (wall, toWall) = ratioTest x direction set

@@ -13,7 +13,7 @@ module Sqp =
 
     /// The search ends when a step promises less than this share of the decrease so far.
     [<Literal>]
-    let private RelativeGain = 1e-7
+    let private RelativeGain = 1e-6
 
     /// A row within this share of the radius counts as active, and the ball may be left by as much.
     [<Literal>]
@@ -101,13 +101,7 @@ module Sqp =
         let gradient = Vec.subtract task.Model.Gradient (Mat.apply curvature here)
         let hessian = Array.map2 Vec.add task.Model.Hessian curvature
 
-        TruncatedCg.minimizeImplicit
-            { RelativeGain = RelativeGain }
-            region
-            task.Radius
-            (Mat.apply hessian)
-            gradient
-            here
+        TruncatedCg.minimizeImplicit TruncatedCg.defaults region task.Radius (Mat.apply hessian) gradient here
 
     let private descend (task: Task) (first: Iterate) : float[] =
         let curvature = Mat.zeros first.X.Length first.X.Length

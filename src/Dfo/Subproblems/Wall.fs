@@ -9,7 +9,7 @@ type internal Wall = { Name: RowName; Outward: float[]; Level: float; Length: fl
 [<RequireQualifiedAccess>]
 module internal Wall =
 
-    let private ofRow (name: RowName) (row: LinearRow) : Wall =
+    let private ofRow (name: RowName) (row: Hyperplane) : Wall =
         let norm = Vec.norm row.Normal
         let length = if norm > 0.0 then norm else 1.0
         { Name = name; Outward = Vec.normalize row.Normal; Level = row.Offset / length; Length = length }

@@ -98,7 +98,7 @@ let extreme n =
 let expectInside tolerance (region: Polyhedron) (x: float[]) =
     Expect.equal (Polyhedron.clamp x region) x "exactly within the bounds"
 
-    let allowed (row: LinearRow) =
+    let allowed (row: Hyperplane) =
         tolerance * Vec.norm row.Normal * (1.0 + Vec.norm x)
 
     for row in region.EqualityRows do
@@ -112,7 +112,7 @@ let expectOptimal (region: Polyhedron) (objective: Quadratic) outcome =
     match outcome with
     | QpOutcome.Optimal(x, multipliers) ->
         expectInside 1e-10 region x
-        let normalsOf = Array.map (fun (row: LinearRow) -> row.Normal)
+        let normalsOf = Array.map (fun (row: Hyperplane) -> row.Normal)
         let gradient = Quadratic.gradientAt x objective
         let tolerance = 1e-8 * (1.0 + Vec.norm gradient) * (1.0 + Vec.norm x)
 

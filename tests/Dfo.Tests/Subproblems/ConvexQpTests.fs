@@ -49,6 +49,19 @@ let tests =
             | QpOutcome.Unfinished x -> Expect.isTrue (Vec.isFinite x) "finite"
             | QpOutcome.Infeasible rows -> failtest $"%A{rows}"
 
+        Seeded.property
+            "a vertex on 300 walls in 100 variables is no obstacle"
+            2
+            (Gen.zip
+                (Gen.arrayOfLength 200 (Gen.arrayOfLength 100 (Gen.elements [ -1.0; 0.0; 1.0 ])))
+                (Seeded.vector 100 -1.0 1.0))
+        <| fun (rows, cost) ->
+            let cone =
+                Polyhedron.box (Array.zeroCreate 100) (Array.create 100 1.0)
+                |> Polyhedron.withInequalities rows (Array.zeroCreate 200)
+
+            LinearProgram.minimize cone cost |> expectOptimal cone (Quadratic.linear 0.0 cost)
+
         test "Beale's example does not cycle" {
             let rows = [| [| 0.25; -8.0; -1.0; 9.0 |]; [| 0.5; -12.0; -0.5; 3.0 |]; [| 0.0; 0.0; 1.0; 0.0 |] |]
 

@@ -66,7 +66,7 @@ let tests =
 
             match DualActiveSet.minimizeElastic prices region objective with
             | QpOutcome.Optimal(x, multipliers) as outcome ->
-                let moveIfPaid j (row: LinearRow) =
+                let moveIfPaid j (row: Hyperplane) =
                     Expect.isLessThanOrEqual multipliers.OfInequalities[j] (prices[j] * (1.0 + 1e-9)) "price"
                     let paid = multipliers.OfInequalities[j] >= prices[j] * (1.0 - 1e-9)
                     if paid then { row with Offset = max row.Offset (Vec.dot row.Normal x) } else row
