@@ -3,6 +3,14 @@ module internal Dfo.Benchmarks.HockSchittkowskiInequalities
 
 open Dfo.Benchmarks.Notation
 
+/// Also G6.
+let hs19: Definition =
+    hs 19 [| 20.1; 5.84 |] (fun (X2(x1, x2)) ->
+        (x1 - 10.0) ** 3.0 + (x2 - 20.0) ** 3.0,
+        [ sq (x1 - 5.0) + sq (x2 - 5.0) >=. 100.0; sq (x1 - 6.0) + sq (x2 - 5.0) <=. 82.81 ])
+    |> within [| 13; 0 |] [| 100; 100 |]
+    |> published -6961.81381
+
 let private twoVariables: Definition list = [
     hs 10 [| -10; 10 |] (fun (X2(x1, x2)) -> x1 - x2, [ 3.0 * sq x1 - 2.0 * x1 * x2 + sq x2 <=. 1.0 ])
     |> exact -1.0
@@ -23,11 +31,7 @@ let private twoVariables: Definition list = [
     |> within [| 2; 0 |] [| 50; 50 |]
     |> exact 5.0
 
-    hs 19 [| 20.1; 5.84 |] (fun (X2(x1, x2)) ->
-        (x1 - 10.0) ** 3.0 + (x2 - 20.0) ** 3.0,
-        [ sq (x1 - 5.0) + sq (x2 - 5.0) >=. 100.0; sq (x1 - 6.0) + sq (x2 - 5.0) <=. 82.81 ])
-    |> within [| 13; 0 |] [| 100; 100 |]
-    |> published -6961.81381
+    hs19
 
     hs 22 [| 2; 2 |] (fun (X2(x1, x2)) -> sq (x1 - 2.0) + sq (x2 - 1.0), [ x1 + x2 <=. 2.0; sq x1 <=. x2 ])
     |> exact 1.0
@@ -92,7 +96,7 @@ let private threeOrFourVariables: Definition list = [
             0.16 / x1 + 0.36 / x2 + 0.64 / x3 + 0.64 / x4 <=. 0.010085
         ])
     |> within (Array.create 4 0.001) [| 4e5; 3e5; 2e5; 1e5 |]
-    |> recorded 727.6781275
+    |> computed 727.6793578
 
     hs 76 [| 0.5; 0.5; 0.5; 0.5 |] (fun (X4(x1, x2, x3, x4)) ->
         sq x1 + 0.5 * sq x2 + sq x3 + 0.5 * sq x4 + x3 * (x4 - x1) - x1 - 3.0 * x2 + x3 - x4,
@@ -121,7 +125,7 @@ let private hs57: Definition =
     |> above [| 0.4; -4 |]
     |> published 0.02845966
 
-let private hs64: Definition =
+let hs64: Definition =
     hs 64 [| 1; 1; 1 |] (fun (X3(x1, x2, x3)) ->
         5.0 * x1 + 50000.0 / x1 + 20.0 * x2 + 72000.0 / x2 + 10.0 * x3 + 144000.0 / x3,
         [ 4.0 / x1 + 32.0 / x2 + 120.0 / x3 <=. 1.0 ])
@@ -197,7 +201,7 @@ let private hs95Family (number: int) (b: float[]) : Definition =
     |> within (Array.zeroCreate 6) [| 0.31; 0.046; 0.068; 0.042; 0.028; 0.0134 |]
 
 /// Wong's first problem, which is also G9.
-let wong1 (X7(x1, x2, x3, x4, x5, x6, x7): float[]) : float * Relation list =
+let private wong1 (X7(x1, x2, x3, x4, x5, x6, x7): float[]) : float * Relation list =
     let first = sq (x1 - 10.0) + 5.0 * sq (x2 - 12.0) + x3 ** 4.0 + 3.0 * sq (x4 - 11.0)
     let second = 10.0 * x5 ** 6.0 + 7.0 * sq x6 + x7 ** 4.0 - 4.0 * x6 * x7 - 10.0 * x6 - 8.0 * x7
 
@@ -245,7 +249,7 @@ let private hs101: Definition =
     |> published 1809.76476
 
 /// The largest hexagon of unit diameter.
-let private hs108: Definition =
+let hs108: Definition =
     hs 108 (Array.create 9 1.0) (fun x ->
         let origin, a, b, c, d, e = (0.0, 0.0), (x[0], x[1]), (x[2], x[3]), (x[4], x[5]), (x[6], x[7]), (0.0, x[8])
         let near ((px, py), (qx, qy)) = sq (px - qx) + sq (py - qy) <=. 1.0
@@ -255,6 +259,8 @@ let private hs108: Definition =
         -0.5 * List.sum triangles, List.map near diagonals @ List.map (fun area -> area >=. 0.0) triangles)
     |> above (Array.append (Array.create 8 -infinity) [| 0 |])
     |> exact (-sqrt 3.0 / 2.0)
+
+let hs100: Definition = hs 100 [| 1; 2; 0; 4; 0; 1; 1 |] wong1 |> published 680.6300573
 
 let all: Definition list =
     twoVariables
@@ -268,7 +274,7 @@ let all: Definition list =
         hs95Family 96 [| 4.97; -1.88; -69.08; -118.02 |] |> published 0.015619514
         hs95Family 97 [| 32.97; 25.12; -29.08; -78.02 |] |> published 3.1358091
         hs95Family 98 [| 32.97; 25.12; -124.08; -173.02 |] |> published 3.1358091
-        hs 100 [| 1; 2; 0; 4; 0; 1; 1 |] wong1 |> published 680.6300573
+        hs100
         hs101
         hs108
     ]

@@ -41,7 +41,7 @@ let private loadbal: Definition =
     |> within
         (Array.zeroCreate 31)
         (Array.append (Array.create 20 infinity) (rates |> Array.map (fun rate -> rate - margin)))
-    |> recorded 0.4529232924
+    |> computed 0.4528510391
 
 /// The misfits of Dassault's sizing rules for an aircraft, with x(i) the variable numbered i.
 let private aircraftMisfits (x: int -> float) : float[] =
@@ -128,7 +128,7 @@ let private prodpl0: Definition =
         @ List.init 4 (fun t -> sq (output (t + 1) - output t) <=. sq (0.1 * output t))
         @ List.init 20 (fun k -> x[k] + stock (k - 4) - stock k + shortfall k =. demands[k]))
     |> nonnegative
-    |> published 58.7898356794
+    |> computed 58.7901
 
 /// Reads the rows off the equalities, which must be linear, and takes them out of the outputs.
 let private declareEqualities (definition: Definition) : TestProblem =

@@ -54,15 +54,15 @@ let private cases: Case list = [
     case "helical-valley" helicalValley [| -1; 0; 0 |] |> twice
     case "powell-singular" powellSingular [| 3; -1; 0; 1 |] |> twice
     case "freudenstein-roth" freudensteinRoth [| 0.5; -2 |] |> twice
-    case "bard" bard (ones 3) |> least (recorded 0.008214877307) (recorded 0.124344036) |> twice
+    case "bard" bard (ones 3) |> least (recorded 0.008214877307) (computed 0.1243383157) |> twice
     case "kowalik-osborne" kowalikOsborne [| 0.25; 0.39; 0.415; 0.39 |]
-    |> least (recorded 3.075056038e-4) (recorded 0.03974116186)
-    case "meyer" meyer [| 0.02; 4000; 250 |] |> least (published 87.9458) (recorded 401.5132617)
-    case "watson" watson (halves 6) |> least (recorded 0.002287670054) (recorded 0.1935833425) |> twice
+    |> least (recorded 3.075056038e-4) (computed 0.03876797336)
+    case "meyer" meyer [| 0.02; 4000; 250 |] |> least (computed 87.94585517) (computed 26.33735796)
+    case "watson" watson (halves 6) |> least (recorded 0.002287670054) (computed 0.1935791343) |> twice
     case "watson" watson (halves 9)
-    |> least (recorded 1.399760138e-6) (recorded 0.008755253794)
+    |> least (recorded 1.399760138e-6) (computed 0.005107246107)
     |> twice
-    case "watson" watson (halves 12) |> least (published 4.72238e-10) (recorded 0.2249249843) |> twice
+    case "watson" watson (halves 12) |> least (published 4.72238e-10) (computed 8.545452503e-5) |> twice
     case "box-3d" box3d [| 0; 10; 20 |]
     case "jennrich-sampson" jennrichSampson [| 0.3; 0.4 |]
     |> least (recorded 124.3621824) (recorded 32.09194106)
@@ -71,15 +71,15 @@ let private cases: Case list = [
     |> twice
     case "chebyquad" chebyquad (spaced 6)
     case "chebyquad" chebyquad (spaced 7)
-    case "chebyquad" chebyquad (spaced 8) |> least (recorded 0.003516873726) (recorded 0.1074152105)
+    case "chebyquad" chebyquad (spaced 8) |> least (recorded 0.003516873726) (computed 0.06869740285)
     case "chebyquad" chebyquad (spaced 9)
-    case "chebyquad" chebyquad (spaced 10) |> least (recorded 0.004772713696) (recorded 0.1417964753)
-    case "chebyquad" chebyquad (spaced 11) |> least (recorded 0.002799761552) (recorded 0.1344586041)
+    case "chebyquad" chebyquad (spaced 10) |> least (recorded 0.004772713696) (computed 0.1396514851)
+    case "chebyquad" chebyquad (spaced 11) |> least (recorded 0.002799761552) (computed 0.05927241384)
     case "brown-almost-linear" brownAlmostLinear (halves 10)
     case "osborne-1" osborne1 [| 0.5; 1.5; 1; 0.01; 0.02 |]
-    |> least (published 5.46489e-5) (recorded 0.866704549)
+    |> least (computed 5.464894697e-5) (computed 0.8667039702)
     case "osborne-2" osborne2 osborne2Start
-    |> least (recorded 0.04013773629) (recorded 1.155419864)
+    |> least (recorded 0.04013773629) (computed 1.155247581)
     |> twice
     case "bdqrtic" bdqrtic (ones 8) |> least (recorded 10.23897342) (recorded 7.162500018)
     case "bdqrtic" bdqrtic (ones 10) |> least (recorded 18.28116175) (recorded 12.36250002)
@@ -95,22 +95,20 @@ let private cases: Case list = [
     case "heart8ls" heart8 [| -0.3; -0.39; 0.3; -0.344; -1.2; 2.69; 1.59; -1.5 |] |> twice
 ]
 
-/// The 53 definitions of one form, numbered as in the paper.
-let private definitions
-    (objective: Case -> float[] -> float)
-    (best: Case -> Definition -> Definition)
-    : Definition list =
+/// The 53 names, cases and starts, numbered as in the paper.
+let private instances: (string * Case * float[]) list =
     cases
     |> List.collect (fun case -> case.Starts |> List.map (fun start -> case, start))
-    |> List.mapi (fun i (case, start) ->
-        define "Moré and Wild (2009)" $"{i + 1:D2}-{case.Label}" start (unconstrained (objective case))
-        |> best case)
+    |> List.mapi (fun i (case, start) -> $"{i + 1:D2}-{case.Label}", case, start)
+
+let private definition (name: string) (start: float[]) (objective: float[] -> float) : Definition =
+    define "Moré and Wild (2009)" name start (unconstrained objective)
 
 /// The paper's relative size of the noise, ε_f.
 [<Literal>]
 let private NoiseLevel: float = 1e-3
 
-/// The nonsmooth form takes these at max(x, 0), as the paper does to keep them defined with a minimum.
+/// The nonsmooth form takes these at max(x, 0), as the paper does.
 let private clipped: string list = [
     "bard"
     "kowalik-osborne"
@@ -122,16 +120,15 @@ let private clipped: string list = [
 
 /// Σ r_i².
 let smooth: TestProblem list =
-    definitions (fun case -> case.Residuals >> sumOfSquares) _.Squares |> List.map toTestProblem
+    instances |> List.map (fun (name, case, start) -> definition name start (case.Residuals >> sumOfSquares) |> case.Squares |> toTestProblem)
 
 /// Σ |r_i|.
 let nonsmooth: TestProblem list =
-    let objective (case: Case) =
+    instances
+    |> List.map (fun (name, case, start) ->
         let clip = if List.contains case.Label clipped then Array.map (max 0.0) else id
-        clip >> case.Residuals >> Array.sumBy abs
 
-    definitions objective _.Absolutes
-    |> List.map (fun definition -> toTestProblem definition |> TestProblem.named $"{definition.Name}-nonsmooth")
+        definition name start (clip >> case.Residuals >> Array.sumBy abs) |> case.Absolutes |> toTestProblem |> TestProblem.named $"{name}-nonsmooth")
 
 /// (1 + ε_f φ(x)) Σ r_i².
 let noisy: TestProblem list = smooth |> List.map (Transform.withNoise (Noise.Deterministic NoiseLevel))
@@ -143,9 +140,7 @@ let randomNoise: TestProblem list =
         let draws, _ = Disturbance.generatorAt case.Label seed x |> Rng.array residuals.Length Disturbance.symmetric
         sumOfSquares (Array.map2 (fun u r -> (1.0 + NoiseLevel * u) * r) draws residuals)
 
-    noisy
-    |> List.mapi (fun i twin ->
-        let build seed =
-            definitions (objective seed) _.Squares |> List.item i |> toProblem
-
-        TestProblem($"{twin.BaseName}-random-noise", twin.BaseName, twin.Source, twin.BestKnown, build))
+    (instances, noisy)
+    ||> List.map2 (fun (name, case, start) twin ->
+        let build seed = definition name start (objective seed case) |> toProblem
+        TestProblem($"{name}-random-noise", name, twin.Source, twin.BestKnown, build))

@@ -57,6 +57,9 @@ let numbers (text: string) : float[] =
 /// A row of numbers for each line.
 let table (text: string) : float[][] = text.Split '\n' |> Array.map numbers
 
+/// The objective and the constraints at a point.
+type Formulas = float[] -> float * Relation list
+
 /// A problem as its source states it.
 [<NoEquality; NoComparison>]
 type Definition = {
@@ -65,12 +68,11 @@ type Definition = {
     Start: float[]
     Lower: float[]
     Upper: float[]
-    /// The objective and the constraints at a point.
-    Formulas: float[] -> float * Relation list
+    Formulas: Formulas
     Best: BestKnown option
 }
 
-let define (source: string) (name: string) (start: float[]) (formulas: float[] -> float * Relation list) : Definition = {
+let define (source: string) (name: string) (start: float[]) (formulas: Formulas) : Definition = {
     Name = name
     Source = source
     Start = start
@@ -82,10 +84,10 @@ let define (source: string) (name: string) (start: float[]) (formulas: float[] -
 
 let unconstrained (objective: float[] -> float) (x: float[]) : float * Relation list = objective x, []
 
-let cutest (name: string) (start: float[]) (formulas: float[] -> float * Relation list) : Definition =
+let cutest (name: string) (start: float[]) (formulas: Formulas) : Definition =
     define "CUTEst (Gould, Orban and Toint)" name start formulas
 
-let hs (number: int) (start: float[]) (formulas: float[] -> float * Relation list) : Definition =
+let hs (number: int) (start: float[]) (formulas: Formulas) : Definition =
     define "Hock and Schittkowski (1981), as in CUTEst" $"HS{number}" start formulas
 
 let above (lower: float[]) (definition: Definition) : Definition = { definition with Lower = lower }
@@ -111,6 +113,20 @@ let published (value: float) (definition: Definition) : Definition =
     best Evidence.Published value definition
 
 let recorded (value: float) (definition: Definition) : Definition = best Evidence.Recorded value definition
+
+let computed (value: float) (definition: Definition) : Definition = best Evidence.Computed value definition
+
+/// A problem whose source gives a box and no start. It starts seven tenths of the way along the diagonal, because the
+/// centre is often the optimum.
+let boxed
+    (source: string)
+    (name: string)
+    (lower: float[])
+    (upper: float[])
+    (formulas: Formulas)
+    : Definition =
+    define source name (Array.map2 (fun low high -> low + 0.7 * (high - low)) lower upper) formulas
+    |> within lower upper
 
 /// The problem of a definition. It fails where a formula has no finite value.
 let toProblem (definition: Definition) : Problem =

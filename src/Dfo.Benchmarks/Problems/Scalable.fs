@@ -37,8 +37,11 @@ module Scalable =
             Define = fun n -> { definition n with Name = $"{stem}{separator}{n}" }
         }
 
-    let private alternating (n: int) : float[] =
-        Array.init n (fun i -> if i % 2 = 0 then -1.2 else 1.0)
+    let private repeating (pattern: float[]) (n: int) : float[] =
+        Array.init n (fun i -> pattern[i % pattern.Length])
+
+    let private knownFor (values: (int * float) list) (n: int) : Definition -> Definition =
+        Option.foldBack computed (Map.tryFind n (Map values))
 
     let private valley (x: float[]) (i: int) : float =
         100.0 * sq (x[i + 1] - sq x[i]) + sq (1.0 - x[i])
@@ -46,7 +49,7 @@ module Scalable =
     /// The chained Rosenbrock function, Σ 100(x_{i+1} − x_i²)² + (1 − x_i)², from (−1.2, 1, −1.2, …).
     let rosenbrock: Family =
         family "ROSENBROCK" 2 (fun n ->
-            define "Rosenbrock (1960), chained" "" (alternating n) (fun x -> sum 0 (n - 2) (valley x), [])
+            define "Rosenbrock's function, chained" "" (repeating [| -1.2; 1 |] n) (fun x -> sum 0 (n - 2) (valley x), [])
             |> exact 0.0)
 
     /// The lowest point of one ball outside another, from the feasible point (n, 0, …, 0).
@@ -80,10 +83,130 @@ module Scalable =
         family "G2" 2 (fun n ->
             define "Michalewicz and Schoenauer (1996), as in Le Digabel (2008)" "" (Array.create n 5.0) bump
             |> between 0.0 10.0
-            |> (if n = 20 then published -0.803619 else id))
+            |> knownFor [ 10, -0.7473103615; 20, -0.8036191041 ] n)
+
+    /// A CUTEst family without constraints.
+    let private smooth
+        (stem: string)
+        (least: int)
+        (start: int -> float[])
+        (objective: float[] -> float)
+        (best: int -> Definition -> Definition)
+        : Family =
+        family stem least (fun n -> cutest "" (start n) (unconstrained objective) |> best n)
+
+    let private zero (_: int) : Definition -> Definition = exact 0.0
+
+    /// A sum of independent copies of one function, each with its own variables and the same start.
+    let private separable (stem: string) (start: float[]) (term: float[] -> float) : Family =
+        let size = start.Length
+
+        {
+            smooth stem size (repeating start) (Array.chunkBySize size >> Array.sumBy term) zero with
+                Step = size
+        }
+
+    /// Copies of Rosenbrock's function.
+    let srosenbr: Family = separable "SROSENBR" [| -1.2; 1 |] (LeastSquares.rosenbrock >> sumOfSquares)
+    /// Copies of Powell's singular function.
+    let powellsg: Family = separable "POWELLSG" [| 3; -1; 0; 1 |] (LeastSquares.powellSingular >> sumOfSquares)
+    /// Copies of Wood's function.
+    let woods: Family = separable "WOODS" [| -3; -1; -3; -1 |] (fun x -> Cutest.wood x 0)
+
+    /// A quartic with an arrow-head Hessian.
+    let arwhead: Family =
+        let objective (x: float[]) =
+            sum 0 (x.Length - 2) (fun i -> sq (sq x[i] + sq (Array.last x)) - 4.0 * x[i] + 3.0)
+
+        smooth "ARWHEAD" 2 (repeating [| 1 |]) objective zero
+
+    /// A quartic with a banded Hessian.
+    let bdqrtic: Family =
+        smooth
+            "BDQRTIC"
+            5
+            (repeating [| 1 |])
+            (LeastSquares.bdqrtic >> sumOfSquares)
+            (knownFor [ 10, 18.28116175; 20, 58.3204125 ])
+
+    /// Brown's almost linear system, as a sum of squares.
+    let brownal: Family =
+        smooth "BROWNAL" 2 (repeating [| 0.5 |]) (LeastSquares.brownAlmostLinear >> sumOfSquares) zero
+
+    /// A weak pull toward (1, …, 1), with a penalty that keeps ‖x‖ near ½.
+    let penalty1: Family =
+        let objective (x: float[]) =
+            1e-5 * Array.sumBy (fun value -> sq (value - 1.0)) x + sq (sumOfSquares x - 0.25)
+
+        smooth
+            "PENALTY1"
+            1
+            (fun n -> [| 1.0 .. float n |])
+            objective
+            (knownFor [ 10, 7.087651467e-5; 20, 1.577770628e-4 ])
+
+    /// A convex quadratic with a tridiagonal Hessian.
+    let tridia: Family =
+        let objective (x: float[]) =
+            sq (x[0] - 1.0) + sum 2 x.Length (fun i -> float i * sq (2.0 * x[i - 1] - x[i - 2]))
+
+        smooth "TRIDIA" 2 (repeating [| 1 |]) objective zero
+
+    /// A sphere with a steep quartic wall across it.
+    let vardim: Family =
+        let objective (x: float[]) =
+            let misses = x |> Array.map (fun value -> value - 1.0)
+            let wall = sq (dot [| 1.0 .. float x.Length |] misses)
+            sumOfSquares misses + wall + sq wall
+
+        smooth "VARDIM" 1 (fun n -> Array.init n (fun i -> 1.0 - float (i + 1) / float n)) objective zero
+
+    /// A family with many local minima in the box ‖x‖∞ ≤ radius.
+    let private rugged
+        (source: string)
+        (stem: string)
+        (radius: float)
+        (objective: float[] -> float)
+        (best: int -> Definition -> Definition)
+        : Family =
+        family stem 1 (fun n ->
+            boxed source "" (Array.create n -radius) (Array.create n radius) (unconstrained objective) |> best n)
+
+    let private wave (value: float) : float = cos (2.0 * Math.PI * value)
+
+    /// A funnel in a nearly flat, rippled plain.
+    let ackley: Family =
+        let objective (x: float[]) =
+            20.0 * (1.0 - exp (-0.2 * sqrt (Array.averageBy sq x))) + Math.E - exp (Array.averageBy wave x)
+
+        rugged "Hedar's global test set" "ACKLEY" 32.768 objective zero
+
+    /// A wide bowl with a product of waves.
+    let griewank: Family =
+        let objective (x: float[]) =
+            1.0 + sumOfSquares x / 4000.0
+            - product (x |> Array.mapi (fun i value -> cos (value / sqrt (float (i + 1)))))
+
+        rugged "Hedar's global test set" "GRIEWANK" 600.0 objective zero
+
+    /// A bowl with a local minimum near every integer point.
+    let rastrigin: Family =
+        rugged
+            "Hedar's global test set"
+            "RASTRIGIN"
+            5.12
+            (Array.sumBy (fun value -> sq value + 10.0 * (1.0 - wave value)))
+            zero
+
+    /// Waves that deepen toward the corners, with the two best minima far apart.
+    let schwefel: Family =
+        let objective = Array.sumBy (fun (value: float) -> -value * sin (sqrt (abs value)))
+        rugged "Schwefel (1981)" "SCHWEFEL" 500.0 objective (fun n -> computed (-418.9828872724 * float n))
 
     /// Every family.
-    let all: Family list = [ crescent; disk; g2; rosenbrock ]
+    let all: Family list =
+        [ ackley; arwhead; bdqrtic; brownal; crescent; disk; g2; griewank; penalty1 ]
+        @ [ powellsg; rastrigin; rosenbrock; schwefel; srosenbr; tridia; vardim; woods ]
 
     /// The member with n variables, or why there is none.
     let tryCreate (n: int) (family: Family) : Result<TestProblem, string> =

@@ -11,7 +11,7 @@ type Suite = {
     Name: string
     /// What it holds, in a line.
     Summary: string
-    /// Its problems, under names that no other problem has.
+    /// Its problems. A name means the same problem in every suite.
     Problems: TestProblem list
 }
 
@@ -28,10 +28,13 @@ module internal Spelling =
 
         Seq.fold nextRow [| 0 .. name.Length |] typed |> Array.last
 
-    /// A name that holds what was typed comes before any other.
+    /// A name that holds what was typed comes before any other; in a tie, one that what was typed begins with.
     let nearest (typed: string) (names: string list) : string =
+        let anyCase = StringComparison.OrdinalIgnoreCase
+
         names
-        |> List.minBy (fun name -> not (name.Contains(typed, StringComparison.OrdinalIgnoreCase)), distance typed name)
+        |> List.minBy (fun name ->
+            not (name.Contains(typed, anyCase)), distance typed name, not (typed.StartsWith(name, anyCase)))
 
     let same (a: string) (b: string) : bool =
         String.Equals(a, b, StringComparison.OrdinalIgnoreCase)
@@ -63,6 +66,8 @@ module Suites =
     let equality: TestProblem list = catalogue (HockSchittkowskiEqualities.all @ Cutest.equalities)
     /// Nine CUTEst problems of Peyrega's table 4.1, with their linear equalities known in advance.
     let linear: TestProblem list = LinearEqualities.all
+    /// The 61 analytic problems of table 1 of Amaioua, Audet, Conn and Le Digabel, and WELDED.
+    let amaioua: TestProblem list = catalogue Amaioua.all
 
     /// Every suite.
     let all: Suite list =
@@ -75,6 +80,7 @@ module Suites =
             "rounded", "the same with outputs rounded to six digits", rounded
             "equality", "CUTEst problems with equalities (Peyrega, table 6.2)", equality
             "linear", "CUTEst problems with known linear equalities (Peyrega, table 4.1)", linear
+            "amaioua", "smooth, nonsmooth, rugged and constrained problems (Amaioua et al., table 1)", amaioua
         ]
         |> List.map (fun (name, summary, problems) -> { Name = name; Summary = summary; Problems = problems })
 
@@ -102,7 +108,7 @@ module Suites =
         | true, n when n <= LargestNamedSize -> Some(Scalable.tryCreate n family)
         | _ -> Some(Error $"{family.Name} needs a number of variables up to {LargestNamedSize}, as in {family.Name}-20")
 
-    /// The problem of this name in any case (`HS71`, `07-rosenbrock-noisy`, `G2-50`), or a message with the nearest name.
+    /// The problem of this name in any case (`HS71`, `07-rosenbrock-noisy`, `G2-50`), or why there is none.
     let tryFind (name: string) : Result<TestProblem, string> =
         let miss () =
             let members = Scalable.all |> List.map (Scalable.create 20)

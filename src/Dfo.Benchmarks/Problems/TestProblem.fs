@@ -11,8 +11,10 @@ type Evidence =
     | Exact
     /// A published figure, to the digits printed.
     | Published
-    /// The lowest value that a public solver reached with every violation within 1e-7.
+    /// The lowest value in recorded runs of public derivative-free solvers, with every violation within 1e-7.
     | Recorded
+    /// The value at a published minimizer or at one found with derivatives, where no other is as low or as precise.
+    | Computed
     /// The value of the problem without its noise. Noisy values can lie a little beyond it.
     | NoiseFree
     /// Stated with `TestProblem.withBestKnown`.
@@ -94,7 +96,7 @@ type TestProblem
     /// The equalities that are known before any evaluation. They are not among the outputs.
     member _.LinearEqualities: LinearRow[] = (Statement.read shape.Value).LinearEqualities
 
-    member internal _.Build: int -> Problem = build
+    member internal _.Build(seed: int) : Problem = if seed = 0 then shape.Value else build seed
 
     /// The name.
     override _.ToString() : string = name
