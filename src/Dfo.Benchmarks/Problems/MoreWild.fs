@@ -120,7 +120,9 @@ let private clipped: string list = [
 
 /// Σ r_i².
 let smooth: TestProblem list =
-    instances |> List.map (fun (name, case, start) -> definition name start (case.Residuals >> sumOfSquares) |> case.Squares |> toTestProblem)
+    instances
+    |> List.map (fun (name, case, start) ->
+        definition name start (case.Residuals >> sumOfSquares) |> case.Squares |> toTestProblem)
 
 /// Σ |r_i|.
 let nonsmooth: TestProblem list =
@@ -128,7 +130,10 @@ let nonsmooth: TestProblem list =
     |> List.map (fun (name, case, start) ->
         let clip = if List.contains case.Label clipped then Array.map (max 0.0) else id
 
-        definition name start (clip >> case.Residuals >> Array.sumBy abs) |> case.Absolutes |> toTestProblem |> TestProblem.named $"{name}-nonsmooth")
+        definition name start (clip >> case.Residuals >> Array.sumBy abs)
+        |> case.Absolutes
+        |> toTestProblem
+        |> TestProblem.named $"{name}-nonsmooth")
 
 /// (1 + ε_f φ(x)) Σ r_i².
 let noisy: TestProblem list = smooth |> List.map (Transform.withNoise (Noise.Deterministic NoiseLevel))
@@ -142,5 +147,7 @@ let randomNoise: TestProblem list =
 
     (instances, noisy)
     ||> List.map2 (fun (name, case, start) twin ->
-        let build seed = definition name start (objective seed case) |> toProblem
+        let build seed =
+            definition name start (objective seed case) |> toProblem
+
         TestProblem($"{name}-random-noise", name, twin.Source, twin.BestKnown, build))

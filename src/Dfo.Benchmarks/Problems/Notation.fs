@@ -118,13 +118,7 @@ let computed (value: float) (definition: Definition) : Definition = best Evidenc
 
 /// A problem whose source gives a box and no start. It starts seven tenths of the way along the diagonal, because the
 /// centre is often the optimum.
-let boxed
-    (source: string)
-    (name: string)
-    (lower: float[])
-    (upper: float[])
-    (formulas: Formulas)
-    : Definition =
+let boxed (source: string) (name: string) (lower: float[]) (upper: float[]) (formulas: Formulas) : Definition =
     define source name (Array.map2 (fun low high -> low + 0.7 * (high - low)) lower upper) formulas
     |> within lower upper
 

@@ -49,7 +49,8 @@ module Scalable =
     /// The chained Rosenbrock function, Σ 100(x_{i+1} − x_i²)² + (1 − x_i)², from (−1.2, 1, −1.2, …).
     let rosenbrock: Family =
         family "ROSENBROCK" 2 (fun n ->
-            define "Rosenbrock's function, chained" "" (repeating [| -1.2; 1 |] n) (fun x -> sum 0 (n - 2) (valley x), [])
+            define "Rosenbrock's function, chained" "" (repeating [| -1.2; 1 |] n) (fun x ->
+                sum 0 (n - 2) (valley x), [])
             |> exact 0.0)
 
     /// The lowest point of one ball outside another, from the feasible point (n, 0, …, 0).

@@ -34,6 +34,7 @@ module internal Statement =
         let reader =
             Method.define "reader" Done Stage.skip
             |> Method.treating Feature.all
+            |> Method.convergingWhen (fun _ -> true)
             |> Method.refusing (fun setup ->
                 seen.Value <- Some setup
                 None)
@@ -96,7 +97,8 @@ type TestProblem
     /// The equalities that are known before any evaluation. They are not among the outputs.
     member _.LinearEqualities: LinearRow[] = (Statement.read shape.Value).LinearEqualities
 
-    member internal _.Build(seed: int) : Problem = if seed = 0 then shape.Value else build seed
+    member internal _.Build(seed: int) : Problem =
+        if seed = 0 then shape.Value else build seed
 
     /// The name.
     override _.ToString() : string = name

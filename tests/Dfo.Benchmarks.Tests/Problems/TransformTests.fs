@@ -168,6 +168,23 @@ let private failures =
             Expect.equal hidden.BestKnown hs71.BestKnown "best"
         }
 
+        test "a transformed problem keeps the causes of failures, its time-out included" {
+            let limit = TimeSpan.FromMilliseconds 1.0
+
+            let endless _ (token: CancellationToken) =
+                Tasks.TaskCompletionSource<float[]>().Task.WaitAsync token
+
+            let outcome =
+                Problem.simulateAsync [] endless [| 0 |]
+                |> Problem.timingOutAfter limit
+                |> TestProblem.ofProblem "endless"
+                |> Transform.scaleVariables [| 2 |]
+                |> Transform.roundTo 3
+                |> TestProblem.evaluate 0 [| 1 |]
+
+            Expect.equal outcome (Outcome.Failed(FailureCause.TimedOut limit)) "cause"
+        }
+
         test "random failures have their share" {
             let unreliable = Transform.failingAtRandom 0.25 constant
             Close.number 0.03 (points |> List.averageBy (fun x -> if fails x unreliable then 1.0 else 0.0)) 0.25 "share"
