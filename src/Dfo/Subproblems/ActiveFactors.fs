@@ -3,7 +3,7 @@ namespace Dfo.Subproblems
 open System
 open Dfo.Numerics
 
-/// The factors Jᵀ N = [R; 0] of the active normals N, updated as normals come and go (Goldfarb and Idnani, section 4).
+/// The factors Jᵀ N = [R; 0] of the active normals N, updated as normals come and go, as in the dual method.
 /// It takes over `columns`, the first J. From the identity, this is the QR factorization of N.
 [<Sealed>]
 type internal ActiveFactors(columns: float[][]) =

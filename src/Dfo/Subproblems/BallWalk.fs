@@ -14,7 +14,7 @@ type internal BallWalk = {
     mutable AtBoundary: bool
 }
 
-/// The two kinds of move in Powell's trust-region step (NEWUOA, section 5; BOBYQA, section 3).
+/// The two kinds of move in Powell's trust-region step: along lines inside the ball, along arcs on it.
 [<RequireQualifiedAccess>]
 module internal BallWalk =
 

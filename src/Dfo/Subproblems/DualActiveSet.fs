@@ -2,9 +2,8 @@ namespace Dfo.Subproblems
 
 open Dfo.Numerics
 
-/// Strictly convex quadratic programs, by Goldfarb and Idnani's dual method ("A numerically stable dual method for
-/// solving strictly convex quadratic programs"). It starts at the unconstrained minimizer and takes in one violated
-/// constraint at a time, so it needs no feasible point and proves it when there is none.
+/// Strictly convex quadratic programs, by Goldfarb and Idnani's dual method. It starts at the unconstrained minimizer
+/// and takes in one violated constraint at a time, so it needs no feasible point and proves it when there is none.
 [<RequireQualifiedAccess>]
 module DualActiveSet =
 
@@ -47,7 +46,7 @@ module DualActiveSet =
         state.Set.RestoreInPlace state.X
         state.Set.RestoreInPlace state.X
 
-    /// Step 1: an equality not yet held, else the most violated inequality.
+    /// An equality not yet held, else the most violated inequality.
     let private nextWall (state: State) : int voption =
         let walls = state.Set.Walls
         let mutable worst = Rounding * Vec.norm state.X
@@ -63,7 +62,7 @@ module DualActiveSet =
 
         found
 
-    /// Step 2(b)(i): the held inequality whose multiplier first reaches 0 or its cap, and after how long a dual step.
+    /// The held inequality whose multiplier first reaches 0 or its cap, and after how long a dual step.
     let private firstToLeave (weights: float[]) (state: State) : struct (int * float) =
         let noise = Dependence * Vec.normInfinity weights
         let mutable first = 0
@@ -91,7 +90,7 @@ module DualActiveSet =
 
         List.sort (wall.Name :: others)
 
-    /// Step 2: makes a wall active, letting go of those in the way, or returns the rows that forbid it.
+    /// Makes a wall active, letting go of those in the way, or returns the rows that forbid it.
     /// Equalities enter before any inequality is held, so their step may be negative.
     let rec private enter (index: int) (dual: float) (state: State) : RowName list option =
         let wall, factors = state.Set.Walls[index], state.Set.Factors

@@ -30,6 +30,14 @@ module internal PiecewiseDescent =
     [<Literal>]
     let private Stiffness = 30.0
 
+    /// Negative curvature below this share of the Hessian is not worth following.
+    [<Literal>]
+    let private FaintCurvature = 1e-4
+
+    /// The first step away from a saddle, as a share of the box.
+    [<Literal>]
+    let private EscapeLength = 0.1
+
     /// The last step's multipliers and active walls, and the curvature added after steps that were too long.
     type private State = { Iterate: QcqpIterate; Active: Hyperplane[]; Damping: float }
 
@@ -130,43 +138,35 @@ module internal PiecewiseDescent =
 
             backtrack 1.0
 
-    /// A point below a saddle, along the direction of most negative curvature that keeps to the active walls.
-    let private tryEscape (penalty: PiecewisePenalty) (state: State) : QcqpSample option =
-        let at = state.Iterate.Sample
+    /// The direction of most negative curvature that keeps to the active walls, if there is one, and that curvature.
+    let private tryNegativeCurvature (penalty: PiecewisePenalty) (state: State) : (float[] * float) option =
         let hessian = ScaledQcqp.lagrangianHessian penalty.Problem state.Iterate.Duals
         let size = Mat.largestEntry hessian
 
         for wall in state.Active do
-            Mat.addOuterInPlace (size / sqrt LeastDamping) (Vec.normalize wall.Normal) hessian
+            Mat.addOuterInPlace (size / FaintCurvature) (Vec.normalize wall.Normal) hessian
 
-        if
-            size = 0.0
-            || not (size < infinity)
-            || (Cholesky.tryFactorShifted (size / Stiffness / Stiffness) hessian).IsSome
-        then
-            None
+        if size > 0.0 && size < infinity && (Cholesky.tryFactorShifted (FaintCurvature * size) hessian).IsNone then
+            let parts = SymmetricEigen.decompose hessian
+            Some(parts.Eigenvectors[0], -parts.Eigenvalues[0])
         else
-            let direction = (SymmetricEigen.decompose hessian).Eigenvectors[0]
+            None
 
-            [ 0.1; -0.1 ]
-            |> List.tryPick (fun length ->
-                let step = Vec.scale length direction
+    /// A point below a saddle, where the Newton step is 0.
+    let private tryEscape (penalty: PiecewisePenalty) (state: State) : QcqpSample option =
+        let at = state.Iterate.Sample
 
-                let nearStep = {
-                    Constant = 0.0
-                    Gradient = Vec.scale -size step
-                    Hessian = Array.map (Vec.scale size) (Mat.identity step.Length)
-                }
+        // The vertical step needs a model whose own step is the given one.
+        let search (curvature: float) (step: float[]) : QcqpSample option =
+            let gradient = Vec.addScaled -curvature step (Mat.addRows at.Normals penalty.Below at.Slope)
+            let hessian = Array.map (Vec.scale curvature) (Mat.identity step.Length)
+            let model = { Constant = 0.0; Gradient = gradient; Hessian = hessian }
+            searchArc penalty model at (curvature * Vec.dot step step) step |> Option.map snd
 
-                let slope = Mat.addRows at.Normals penalty.Below at.Slope
-
-                searchArc
-                    penalty
-                    { nearStep with Gradient = Vec.add slope nearStep.Gradient }
-                    at
-                    (size * length * length / Stiffness)
-                    step)
-            |> Option.map snd
+        tryNegativeCurvature penalty state
+        |> Option.bind (fun (direction, curvature) ->
+            [ EscapeLength; -EscapeLength ]
+            |> List.tryPick (fun length -> search curvature (Vec.scale length direction)))
 
     /// Minimizes the penalty locally, to rounding.
     let minimize (penalty: PiecewisePenalty) (start: QcqpIterate) : QcqpIterate =
@@ -191,8 +191,10 @@ module internal PiecewiseDescent =
                 match (if promise > 0.0 && not short then searchArc penalty model at promise step else None) with
                 | Some(1.0, next) -> iterate (remaining - 1) (moved next)
                 | Some(t, next) ->
+                    // Enough curvature to make the next step about as long as the one accepted.
                     let damping = 0.25 * promise / Vec.dot step step / t
                     iterate (remaining - 1) { moved next with Active = [||]; Damping = damping }
+                // Rounding hides the gain of a short Newton step, but it still brings digits.
                 | None when Vec.norm step <= sqrt ShortStep * Vec.norm at.At ->
                     finish remaining (moved (ScaledQcqp.sample penalty.Problem (Vec.add at.At step)))
                 | None when state.Active.Length > 0 -> iterate (remaining - 1) { state with Active = [||] }

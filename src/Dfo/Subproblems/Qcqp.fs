@@ -83,7 +83,7 @@ module Qcqp =
 
             match Seq.tryFind isFeasible mended with
             | Some feasible -> improve feasible
-            | None -> leastViolated problem (start :: at :: List.ofSeq mended), None
+            | None -> leastViolated problem (at :: start :: List.ofSeq mended), None
 
     /// The multipliers in the caller's units. The bounds take up what is left of the gradient.
     let private unscaleDuals (problem: ScaledQcqp) (original: QcqpProblem) (x: float[]) (duals: float[]) : Multipliers =

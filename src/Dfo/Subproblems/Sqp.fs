@@ -2,7 +2,7 @@ namespace Dfo.Subproblems
 
 open Dfo.Numerics
 
-/// A model in a ball under known constraints: the subproblem of Langouët and Sinoquet's SQA. This SQP keeps every
+/// A model in a ball under known constraints: the subproblem of SQA. This SQP keeps every
 /// iterate feasible: it steps on the linearized constraints, pulls the point back into the set, and keeps it if the
 /// model fell.
 [<RequireQualifiedAccess>]

@@ -149,6 +149,12 @@ let private suite (name, solve: QcqpSolver) =
             Expect.isNone solution.KktMultipliers "multipliers"
         }
 
+        test "a constraint that no point can help does not hide the objective" {
+            let hopeless = Quadratic.linear 1e-3 [| 0.0; 0.0 |]
+            let problem = { inBox 1.0 (Quadratic.linear 0.0 [| 1.0; -1.0 |]) with InequalityModels = [| hopeless |] }
+            Expect.equal (solve problem [| 0.0; 0.0 |]).Minimizer [| -1.0; 1.0 |] "corner"
+        }
+
         test "it leaves a start where every gradient is 0" {
             let saddle = { Constant = 0.0; Gradient = [| 0.0; 0.0 |]; Hessian = [| [| 2.0; 0.0 |]; [| 0.0; -2.0 |] |] }
             Close.number 1e-9 (solve (inBox 2.0 saddle) [| 0.0; 0.0 |]).CostValue -4.0 "saddle"

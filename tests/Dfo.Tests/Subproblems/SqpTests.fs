@@ -59,6 +59,22 @@ let tests =
             let left = (TruncatedCg.minimize steps (0.01 * radius) (Quadratic.linear 0.0 gradient)).Decrease
             Expect.isLessThanOrEqual left (1e-3 * abs (Quadratic.valueAt step model) + 1e-10) "decrease left"
 
+        Seeded.property
+            "extreme scales give a feasible point"
+            200
+            (Gen.choose (1, 4) |> Gen.bind (fun n -> Gen.zip (extreme n) (extreme n)))
+        <| fun ((model, radius), (shape, _)) ->
+            let n = model.Gradient.Length
+
+            let set = {
+                KnownSet.ofPolyhedron (Polyhedron.whole n) with
+                    AtMostZero = [| fun x -> Quadratic.valueAt x shape |]
+            }
+
+            let x = Sqp.minimize set (Array.zeroCreate n) radius model |> Option.get
+            Expect.isLessThanOrEqual (Quadratic.valueAt x shape) 0.0 "feasible"
+            Expect.isLessThanOrEqual (Vec.norm x) (radius * (1.0 + 1e-6)) "in the ball"
+
         test "a linear model on a disc and on a circle, from inside and outside" {
             for set in [ { plane with AtMostZero = [| disc |] }; { plane with EqualToZero = [| disc |] } ] do
                 for center in [ [| 0.5; 0.0 |]; [| 1.0; 0.0 |]; [| 0.0; 2.0 |] ] do

@@ -87,6 +87,16 @@ let tests =
             Expect.isLessThanOrEqual (Vec.norm result.Step) (radius * (1.0 + 1e-12)) "in the ball"
             Expect.isGreaterThanOrEqual result.Decrease 0.0 "decrease"
 
+        test "it slides along a row to the best vertex" {
+            let model = { Constant = 0.0; Gradient = [| -1.0; -2.0 |]; Hessian = [| [| 1.0; 0.0 |]; [| 0.0; -1.0 |] |] }
+
+            let region =
+                Polyhedron.box [| 0.0; 0.0 |] [| 1.0; 1.0 |]
+                |> Polyhedron.withInequalities [| [| 1.0; 1.0 |] |] [| 1.0 |]
+
+            Close.vector 1e-14 (TruncatedCg.minimize region 2.0 model).Step [| 0.0; 1.0 |] "vertex"
+        }
+
         test "a Hessian that is not finite gives the start back" {
             let model = { Constant = 0.0; Gradient = [| 1.0 |]; Hessian = [| [| nan |] |] }
             Expect.equal (TruncatedCg.minimize (Polyhedron.whole 1) 1.0 model).Step [| 0.0 |] "step"
