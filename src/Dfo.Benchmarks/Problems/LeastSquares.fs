@@ -91,11 +91,13 @@ let brownDennis (X4(x1, x2, x3, x4): float[]) : float[] =
         let t = i / 5.0
         sq (x1 + t * x2 - exp t) + sq (x3 + sin t * x4 - cos t))
 
+/// T_degree(t), by its recurrence.
+[<TailCall>]
+let rec private chebyshev (degree: int) (previous: float) (current: float) (t: float) : float =
+    if degree = 1 then current else chebyshev (degree - 1) current (2.0 * t * current - previous) t
+
 /// The error of the equal-weight quadrature with nodes x on each Chebyshev polynomial, shifted to [0, 1].
 let chebyquad (x: float[]) : float[] =
-    let rec chebyshev (degree: int) (previous: float) (current: float) (t: float) =
-        if degree = 1 then current else chebyshev (degree - 1) current (2.0 * t * current - previous) t
-
     let nodes = x |> Array.map (fun value -> 2.0 * value - 1.0)
 
     residuals x.Length (fun i ->

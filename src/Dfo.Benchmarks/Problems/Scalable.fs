@@ -202,7 +202,8 @@ module Scalable =
     /// Waves that deepen toward the corners, with the two best minima far apart.
     let schwefel: Family =
         let objective = Array.sumBy (fun (value: float) -> -value * sin (sqrt (abs value)))
-        rugged "Schwefel (1981)" "SCHWEFEL" 500.0 objective (fun n -> computed (-418.9828872724 * float n))
+        let least (n: int) = computed (-418.9828872724 * float n)
+        rugged "Schwefel (1981)" "SCHWEFEL" 500.0 objective least
 
     /// Every family.
     let all: Family list =
