@@ -1,0 +1,166 @@
+namespace Dfo.Benchmarks
+
+open System
+open System.Collections.Concurrent
+open System.Globalization
+open System.Security.Cryptography
+open System.Threading.Tasks
+open Dfo
+
+/// The most evaluations of each run.
+[<RequireQualifiedAccess>]
+type Budget =
+    /// So many times n + 1, the cost of a simplex gradient.
+    | Gradients of int
+    | Evaluations of int
+
+/// Solvers × problems × seeds. Build one with the functions of the `Experiment` module.
+[<NoEquality; NoComparison>]
+type Experiment = internal {
+    Entrants: Solver list
+    /// Each with the name of its suite.
+    Tests: (string * TestProblem) list
+    Repeats: int list
+    Allowance: Budget
+}
+
+/// States an experiment and runs it. Bad input raises `ArgumentException`.
+[<RequireQualifiedAccess>]
+module Experiment =
+
+    let private requireDistinct (what: string) (names: 'T list) : unit =
+        if names.IsEmpty then
+            reject $"an experiment needs at least one {what}"
+
+        for name, count in List.countBy id names do
+            if count > 1 then
+                reject $"the experiment has the {what} {name} twice"
+
+    /// Each solver on each problem of each suite, with seed 0 and 100(n + 1) evaluations.
+    let ofSuites (solvers: Solver list) (suites: Suite list) : Experiment =
+        let tests = suites |> List.collect (fun suite -> suite.Problems |> List.map (fun test -> suite.Name, test))
+        requireDistinct "solver" (List.map string<Solver> solvers)
+        requireDistinct "problem" (List.map (snd >> string<TestProblem>) tests)
+        { Entrants = solvers; Tests = tests; Repeats = [ 0 ]; Allowance = Budget.Gradients 100 }
+
+    /// Each solver on each problem, with seed 0 and 100(n + 1) evaluations.
+    let create (solvers: Solver list) (problems: TestProblem list) : Experiment =
+        ofSuites solvers [ { Name = "problems"; Summary = ""; Problems = problems } ]
+
+    /// Repeats each run with these seeds, which drive the solver and the problem's random noise.
+    let withSeeds (seeds: int seq) (experiment: Experiment) : Experiment =
+        let seeds = List.ofSeq seeds
+        requireDistinct "seed" seeds
+        { experiment with Repeats = seeds }
+
+    /// Sets the budget of each run.
+    let withBudget (budget: Budget) (experiment: Experiment) : Experiment =
+        match budget with
+        | Budget.Gradients count
+        | Budget.Evaluations count when count < 1 -> reject $"the budget must be at least 1, not {count}"
+        | _ -> { experiment with Allowance = budget }
+
+    let private evaluations (budget: Budget) (test: TestProblem) : int =
+        match budget with
+        | Budget.Gradients count -> Int32.CreateSaturating(int64 count * int64 (test.DegreesOfFreedom + 1))
+        | Budget.Evaluations count -> count
+
+    /// Stored in experiment files, so it must never change. Twelve digits hide the rounding of another machine.
+    let private fingerprint (test: TestProblem) : string =
+        let problem = TestProblem.toProblem 0 test
+
+        let step (kind: Variable) =
+            match kind with
+            | Variable.Real -> 0.0
+            | Variable.Integer
+            | Variable.Binary -> 1.0
+            | Variable.Granular value
+            | Variable.Fixed value -> value
+
+        let code (kind: ConstraintKind) =
+            if kind.IsInequality then 0.0
+            elif kind.IsEquality then 1.0
+            else 2.0
+
+        [
+            test.Lower
+            test.Upper
+            Array.map step (Problem.variableKinds problem)
+            Array.map code test.Constraints
+        ]
+        @ Problem.starts problem
+        |> List.map (Array.map _.ToString("G12", CultureInfo.InvariantCulture) >> String.concat " ")
+        |> String.concat ";"
+        |> fun text -> Convert.ToHexStringLower(SHA256.HashData(Text.Encoding.UTF8.GetBytes text), 0, 6)
+
+    /// The record of the experiment before any run.
+    let plan (experiment: Experiment) : ExperimentRecord = {
+        Solvers = List.map string<Solver> experiment.Entrants
+        Seeds = experiment.Repeats
+        Problems = [
+            for suite, test in experiment.Tests do
+                {
+                    Name = test.Name
+                    Suite = suite
+                    DegreesOfFreedom = test.DegreesOfFreedom
+                    Budget = evaluations experiment.Allowance test
+                    Sense = test.Sense
+                    BestKnown = test.BestKnown |> Option.map _.Value
+                    Fingerprint = fingerprint test
+                }
+        ]
+        Runs = []
+    }
+
+    let private pending (finished: RunRecord list) (experiment: Experiment) : (TestProblem * Solver * int)[] =
+        let known = finished |> List.map ExperimentRecord.key |> Set.ofList
+
+        [|
+            for _, test in experiment.Tests do
+                for solver in experiment.Entrants do
+                    for seed in experiment.Repeats do
+                        if not (known.Contains(test.Name, solver.Name, seed)) then
+                            test, solver, seed
+        |]
+
+    /// Runs differ widely in length, so each worker takes one at a time.
+    let private inParallel (jobs: int) (work: 'T -> unit) (items: 'T[]) : unit =
+        let queue = Partitioner.Create(items :> 'T seq, EnumerablePartitionerOptions.NoBuffering)
+
+        try
+            Parallel.ForEach(queue, ParallelOptions(MaxDegreeOfParallelism = jobs), Action<'T> work)
+            |> ignore<ParallelLoopResult>
+        with :? AggregateException as errors ->
+            Runtime.ExceptionServices.ExceptionDispatchInfo.Throw errors.InnerExceptions[0]
+
+    /// Runs an experiment, with options. Raises `InvalidDataException` if the file holds anything else.
+    let runWith (options: ExperimentOptions) (experiment: Experiment) : ExperimentRecord =
+        if options.Jobs < 1 then
+            reject $"the number of runs at once must be at least 1, not {options.Jobs}"
+
+        let planned, token = plan experiment, options.Cancellation
+        let file = Option.map ExperimentFile.acquire options.SaveTo
+        use _lock = Option.toObj file
+        let saved = file |> Option.fold (fun _ file -> ExperimentFile.resume planned file) []
+        let runs, total = ResizeArray saved, ExperimentRecord.size planned
+
+        let report () =
+            options.Observer |> Option.iter (fun observe -> observe { Finished = runs.Count; Total = total })
+
+        let keep run =
+            lock runs (fun () ->
+                Option.iter (ExperimentFile.add run) file
+                runs.Add run
+                report ())
+
+        let measure (test, solver, seed) =
+            if not token.IsCancellationRequested then
+                Measurement.run token (evaluations experiment.Allowance test) solver seed test |> Option.iter keep
+
+        report ()
+        pending saved experiment |> inParallel options.Jobs measure
+        ExperimentRecord.withRuns runs planned
+
+    /// Runs an experiment on all cores. But for the times, the record does not depend on their number.
+    let run (experiment: Experiment) : ExperimentRecord =
+        runWith ExperimentOptions.defaults experiment

@@ -1,0 +1,128 @@
+namespace Dfo.Benchmarks
+
+open System
+open System.IO
+open Dfo
+open Dfo.Numerics
+
+/// Reads the evaluations of another solver's run: a line for each, as CSV or as a NOMAD history file.
+[<RequireQualifiedAccess>]
+module History =
+
+    /// Where the variables and the outputs stand. A file may leave out the variables.
+    type private Layout = { Variables: int[]; Outputs: int[]; Width: int }
+
+    let private objectiveHeadings (problem: Problem) : string list = [
+        (Problem.outputNames problem)[0]
+        "objective"
+        "obj"
+        "f"
+    ]
+
+    let private byHeadings (problem: Problem) (header: Row) : Layout =
+        let output i name =
+            Sheet.tryColumn (if i = 0 then objectiveHeadings problem else [ name; $"c{i}" ]) header
+            |> Option.defaultWith (fun () -> Sheet.fail header $"there is no column for the output '{name}'")
+
+        let variables = Problem.variableNames problem |> Array.choose (fun name -> Sheet.tryColumn [ name ] header)
+
+        {
+            Variables = if variables.Length = Problem.dimension problem then variables else [||]
+            Outputs = Array.mapi output (Problem.outputNames problem)
+            Width = header.Cells.Length
+        }
+
+    /// NOMAD's order: the variables, then the program's outputs.
+    let private byPosition (outputs: int[]) (count: int) (problem: Problem) (rows: Row list) : Layout =
+        let n, widest = Problem.dimension problem, rows |> List.maxBy _.Cells.Length
+
+        match widest.Cells.Length with
+        | width when width = n + count -> {
+            Variables = [| 0 .. n - 1 |]
+            Outputs = Array.map ((+) n) outputs
+            Width = width
+          }
+        | width when width = count -> { Variables = [||]; Outputs = outputs; Width = width }
+        | width -> Sheet.fail widest $"there are {width} values, but the problem has {n} variables and {count} outputs"
+
+    /// Other solvers may step outside the bounds and the known constraints.
+    let private knownViolation (problem: Problem) : float[] -> float =
+        let lower, upper, known = Problem.lower problem, Problem.upper problem, Statement.read problem
+
+        fun x ->
+            let excess (row: LinearRow) = Vec.dot row.Coefficients x - row.Bound
+
+            Array.max [|
+                yield Vec.normInfinity (Vec.subtract x (Vec.clamp lower upper x))
+                for row in known.LinearEqualities -> abs (excess row)
+                for row in known.LinearInequalities -> excess row
+                for value in known.KnownConstraints -> value x
+            |]
+
+    let private improvements (sense: Sense) (feasible: (int * float) list) : Improvement list =
+        let keep (best, kept) (number, objective) =
+            if signed sense objective < best then
+                signed sense objective, { Evaluation = number; Objective = objective; SolverSeconds = None } :: kept
+            else
+                best, kept
+
+        List.fold keep (infinity, []) feasible |> snd |> List.rev
+
+    let private summarize (solver: string) (test: TestProblem) (layout: Layout) (rows: Row list) : RunRecord =
+        let problem = TestProblem.toProblem 0 test
+        let kinds, tolerance, violationAt = test.Constraints, Problem.tolerance problem, knownViolation problem
+
+        let numbers columns (row: Row) =
+            if row.Cells |> Seq.indexed |> Seq.exists (fun (i, cell) -> i >= layout.Width && cell <> "") then
+                Sheet.fail row $"there are {row.Cells.Length} values under {layout.Width} headings"
+
+            columns |> Array.map (fun column -> Sheet.number column row)
+
+        let evaluated =
+            rows
+            |> List.mapi (fun i row -> i + 1, numbers layout.Variables row, numbers layout.Outputs row)
+            |> List.filter (fun (_, _, outputs) -> not (Array.exists Double.IsNaN outputs))
+
+        let feasible = [
+            for number, x, outputs in evaluated do
+                let holds = Vec.normInfinity (Trial.violations kinds outputs[1..]) <= tolerance
+
+                if holds && (x.Length = 0 || violationAt x <= tolerance) then
+                    number, outputs[0]
+        ]
+
+        {
+            Problem = test.Name
+            Solver = solver
+            Seed = 0
+            Improvements = improvements test.Sense feasible
+            Evaluations = rows.Length
+            Failures = rows.Length - evaluated.Length
+            SolverSeconds = None
+            Ending = Ending.Stopped "recorded"
+        }
+
+    /// Like `read`, for a program that prints `count` outputs in an order of its own. `outputs` has the place among
+    /// them, from zero, of the objective and then of each constraint.
+    let readOrdered (outputs: int[]) (count: int) (solver: string) (test: TestProblem) (path: string) : RunRecord =
+        if
+            outputs.Length <> 1 + test.Constraints.Length
+            || outputs |> Array.exists (fun i -> i < 0 || i >= count)
+        then
+            reject $"{test.Name} needs the places of {1 + test.Constraints.Length} outputs, each from 0 to {count - 1}"
+
+        let problem, rows = TestProblem.toProblem 0 test, Sheet.rows path (File.ReadAllText path)
+
+        match rows |> List.skipWhile (Sheet.tryColumn (objectiveHeadings problem) >> Option.isNone), rows with
+        | _, [] -> malformed path 1 "there is no evaluation"
+        | header :: body, _ -> summarize solver test (byHeadings problem header) body
+        | [], first :: _ when (Sheet.tryNumber first.Cells[0]).IsNone ->
+            Sheet.fail first $"there is no column '{(objectiveHeadings problem).Head}' or 'objective'"
+        | [], _ -> summarize solver test (byPosition outputs count problem rows) rows
+
+    /// Reads a solver's history on a problem. Columns are found by the problem's names (x1, …, f, c1, …); without
+    /// headings they are the variables, the objective and the constraints. A line without its outputs is a failed
+    /// evaluation. Raises `InvalidDataException`, with the line, if the file is malformed.
+    let read (solver: string) (test: TestProblem) (path: string) : RunRecord =
+        let count = 1 + test.Constraints.Length
+        readOrdered [| 0 .. count - 1 |] count solver test path

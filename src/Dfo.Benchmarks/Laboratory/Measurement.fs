@@ -1,0 +1,71 @@
+/// Runs one solver on one problem, with a clock that stops during the evaluations.
+module internal Dfo.Benchmarks.Measurement
+
+open System.Diagnostics
+open System.Threading
+open Dfo
+
+let private answer (token: CancellationToken) (problem: Problem) (session: Session) : Outcome list =
+    let evaluate = if Session.asksSurrogate session then Evaluator.estimateAsync else Evaluator.evaluateAsync
+    [ for x in Session.ask session -> (evaluate token x problem).GetAwaiter().GetResult() ]
+
+let private ending (reason: StopReason) : Ending =
+    match reason with
+    | StopReason.Faulted cause -> Ending.Faulted cause
+    | _ -> Ending.Stopped(string<StopReason> reason)
+
+let private follow
+    (token: CancellationToken)
+    (clock: Stopwatch)
+    (problem: Problem)
+    (first: Session)
+    : Result * Improvement list =
+    let improvements = ResizeArray<Improvement>()
+    let mutable session = first
+    let mutable latest = 0
+
+    while not (Session.isFinished session || token.IsCancellationRequested) do
+        let seconds = clock.Elapsed.TotalSeconds
+        let outcomes = answer token problem session
+        clock.Start()
+        session <- Session.tell outcomes session
+        clock.Stop()
+
+        match (Session.result session).Best with
+        | Some best when best.Number > latest && best.Feasible ->
+            latest <- best.Number
+
+            if signed (Problem.sense problem) best.Objective < infinity then
+                improvements.Add { Evaluation = latest; Objective = best.Objective; SolverSeconds = Some seconds }
+        | _ -> ()
+
+    Session.result session, List.ofSeq improvements
+
+/// None if the run was cut short by the token.
+let run (token: CancellationToken) (budget: int) (solver: Solver) (seed: int) (test: TestProblem) : RunRecord option =
+    let problem = TestProblem.toProblem seed test
+    let clock = Stopwatch.StartNew()
+
+    let started =
+        try
+            Ok(Session.startWith { SessionOptions.defaults with Seed = seed } solver (Stop.evaluations budget) problem)
+        with :? InvalidProblemException as refusal ->
+            Error refusal.Message
+
+    clock.Stop()
+
+    let record ending (history: Evaluation list) improvements = {
+        Problem = test.Name
+        Solver = solver.Name
+        Seed = seed
+        Improvements = improvements
+        Evaluations = history.Length
+        Failures = history |> List.sumBy (fun evaluation -> Option.count evaluation.Failure)
+        SolverSeconds = Some clock.Elapsed.TotalSeconds
+        Ending = ending
+    }
+
+    match started |> Result.map (follow token clock problem) with
+    | _ when token.IsCancellationRequested -> None
+    | Ok(result, improvements) -> Some(record (ending result.Stop) result.History improvements)
+    | Error cause -> Some(record (Ending.Refused cause) [] [])

@@ -1,0 +1,109 @@
+namespace Dfo.Benchmarks
+
+/// A step function: from each abscissa on it has that height, until the next.
+type Curve = { Solver: string; Steps: (float * float) list }
+
+/// Reads curves.
+[<RequireQualifiedAccess>]
+module Curve =
+
+    /// The height at an abscissa; 0 before the first step.
+    let at (abscissa: float) (curve: Curve) : float =
+        curve.Steps |> List.fold (fun height (from, next) -> if from <= abscissa then next else height) 0.0
+
+/// The profiles of Moré and Wild, "Benchmarking derivative-free optimization algorithms" (2009).
+/// Heights are shares from 0 to 1. Each problem weighs the same, however many runs a solver has on it.
+[<RequireQualifiedAccess>]
+module Profile =
+
+    /// The share of the problems whose measure is at most the abscissa.
+    let private distribution (solver: string) (measures: float[][]) : Curve =
+        let jumps =
+            measures
+            |> Array.collect (fun runs -> runs |> Array.map (fun measure -> measure, 1.0 / float runs.Length))
+            |> Array.filter (fun (measure, _) -> measure < infinity)
+            |> Array.groupBy fst
+            |> Array.sortBy fst
+
+        let climb solved (measure, runs) =
+            let solved = solved + Array.sumBy snd runs
+            (measure, solved / float measures.Length), solved
+
+        { Solver = solver; Steps = Array.mapFold climb 0.0 jumps |> fst |> List.ofArray }
+
+    /// d_s(α): the share solved within α(n + 1) evaluations, or within α seconds of solver time.
+    let data (cost: Cost) (tolerance: float) (comparison: Comparison) : Curve list =
+        let units = [|
+            for problem in Comparison.problems comparison ->
+                if cost.IsEvaluations then float (problem.DegreesOfFreedom + 1) else 1.0
+        |]
+
+        [
+            for solver, costs in Comparison.completeCosts cost tolerance comparison ->
+                distribution solver (Array.map2 (fun unit -> Array.map (fun paid -> paid / unit)) units costs)
+        ]
+
+    /// ρ_s(α): the share solved within α times the cost of the fastest solver. A run is set against the other
+    /// solvers' runs with the same seed; a single recorded run stands for every seed.
+    let performance (cost: Cost) (tolerance: float) (comparison: Comparison) : Curve list =
+        let all = Comparison.completeCosts cost tolerance comparison
+
+        let ratios (costs: Costs) problem =
+            let nth round (runs: float[]) = runs[round % runs.Length]
+            let rivals = [ for _, rival in all -> rival[problem] ]
+
+            Array.init (rivals |> List.map Array.length |> List.max) (fun round ->
+                let paid, least = nth round costs[problem], rivals |> List.map (nth round) |> List.min
+
+                if paid = infinity then infinity
+                elif paid = least then 1.0
+                else paid / least)
+
+        [ for solver, costs in all -> distribution solver (Array.init costs.Length (ratios costs)) ]
+
+    /// The best feasible value against evaluations, for each run on a problem, up to its last evaluation.
+    let convergence (problem: string) (comparison: Comparison) : Curve list =
+        match Comparison.problems comparison |> List.tryFind (fun known -> known.Name = problem) with
+        | None -> reject $"the comparison has no problem named {problem}"
+        | Some known -> [
+            for run in Comparison.runs comparison do
+                if run.Problem = problem then
+                    let steps = [ for step in run.Improvements -> float step.Evaluation, step.Objective ]
+
+                    let last = [
+                        for _, best in Option.toList (List.tryLast steps) ->
+                            float (min run.Evaluations known.Budget), best
+                    ]
+
+                    { Solver = run.Solver; Steps = List.distinct (steps @ last) }
+          ]
+
+/// One number for a solver: the area under its data profiles.
+[<RequireQualifiedAccess>]
+module Score =
+
+    /// The percentage solved within a percentage of each problem's budget.
+    let internal solvedWithin (percent: int) (comparison: Comparison) (costs: Costs) : float =
+        let share (problem: ProblemRecord) (runs: float[]) =
+            runs
+            |> Array.averageBy (fun paid -> if 100.0 * paid <= float percent * float problem.Budget then 1.0 else 0.0)
+
+        100.0 * (Seq.map2 share (Comparison.problems comparison) costs |> Seq.average)
+
+    let internal ofCosts (comparison: Comparison) (byTolerance: Costs list) : float =
+        byTolerance
+        |> List.averageBy (fun costs ->
+            [ 1..100 ] |> List.averageBy (fun percent -> solvedWithin percent comparison costs))
+
+    /// Each solver's costs at each tolerance.
+    let internal costsBySolver (comparison: Comparison) : (string * Costs list) list =
+        Comparison.tolerances comparison
+        |> List.map (fun tolerance -> Comparison.completeCosts Cost.Evaluations tolerance comparison)
+        |> List.transpose
+        |> List.map (fun levels -> fst levels.Head, List.map snd levels)
+
+    /// For each solver, the best first: the mean percentage solved over the tolerances and over 1%, 2%, … 100% of
+    /// the budget. With the usual budget these are 1, 2, … 100 times n + 1 evaluations.
+    let all (comparison: Comparison) : (string * float) list =
+        [ for solver, costs in costsBySolver comparison -> solver, ofCosts comparison costs ]
+        |> List.sortByDescending snd

@@ -1,0 +1,106 @@
+namespace Dfo.Benchmarks
+
+open System
+open Dfo
+
+/// A feasible point that was better than all before it.
+type Improvement = {
+    /// Its place in the run, from 1.
+    Evaluation: int
+    /// In the problem's own sign.
+    Objective: float
+    /// The solver's own time up to then, without the evaluations; unknown in a recorded history.
+    SolverSeconds: float option
+}
+
+/// How a run ended.
+[<RequireQualifiedAccess>]
+type Ending =
+    | Stopped of reason: string
+    /// The solver cannot treat the problem.
+    | Refused of cause: string
+    /// The solver raised an exception. What it had found until then counts.
+    | Faulted of cause: string
+
+/// What a comparison keeps of one run.
+type RunRecord = {
+    Problem: string
+    Solver: string
+    Seed: int
+    /// In order. Empty if no point was feasible.
+    Improvements: Improvement list
+    /// Failed ones included.
+    Evaluations: int
+    Failures: int
+    /// The solver's own time over the whole run; unknown in a recorded history.
+    SolverSeconds: float option
+    Ending: Ending
+}
+
+/// What a comparison needs to know of a problem, without its functions.
+type ProblemRecord = {
+    Name: string
+    Suite: string
+    /// The n of a budget of k(n + 1).
+    DegreesOfFreedom: int
+    /// The most evaluations of a run.
+    Budget: int
+    Sense: Sense
+    BestKnown: float option
+    /// A digest of the starts, bounds and kinds, which tells a changed problem from the one that was run.
+    Fingerprint: string
+}
+
+/// An experiment and its finished runs, by problem, then solver, then seed.
+type ExperimentRecord = { Solvers: string list; Seeds: int list; Problems: ProblemRecord list; Runs: RunRecord list }
+
+/// Looks into the record of an experiment.
+[<RequireQualifiedAccess>]
+module ExperimentRecord =
+
+    /// How many runs the experiment has when it is finished.
+    let size (record: ExperimentRecord) : int =
+        record.Solvers.Length * record.Seeds.Length * record.Problems.Length
+
+    /// The part of the record that concerns some of its problems.
+    let filter (keep: ProblemRecord -> bool) (record: ExperimentRecord) : ExperimentRecord =
+        let problems = List.filter keep record.Problems
+        let names = problems |> List.map _.Name |> Set.ofList
+
+        {
+            record with
+                Problems = problems
+                Runs = record.Runs |> List.filter (fun run -> names.Contains run.Problem)
+        }
+
+    /// The name and the record of each suite.
+    let bySuite (record: ExperimentRecord) : (string * ExperimentRecord) list = [
+        for suite in record.Problems |> List.map _.Suite |> List.distinct do
+            suite, filter (fun problem -> problem.Suite = suite) record
+    ]
+
+    let internal key (run: RunRecord) : string * string * int = run.Problem, run.Solver, run.Seed
+
+    let internal keys (record: ExperimentRecord) : (string * string * int) list = [
+        for problem in record.Problems do
+            for solver in record.Solvers do
+                for seed in record.Seeds -> problem.Name, solver, seed
+    ]
+
+    /// Puts runs in the experiment's order, whatever the order in which they finished.
+    let internal withRuns (runs: RunRecord seq) (record: ExperimentRecord) : ExperimentRecord =
+        let found = runs |> Seq.map (fun run -> key run, run) |> Map.ofSeq
+        { record with Runs = keys record |> List.choose found.TryFind }
+
+[<AutoOpen>]
+module internal Conventions =
+
+    /// The objective as one to minimize. It is its own inverse.
+    let signed (sense: Sense) (objective: float) : float =
+        if sense.IsMaximize then -objective else objective
+
+    let reject (message: FormattableString) : 'T =
+        raise (ArgumentException(FormattableString.Invariant message))
+
+    let malformed (path: string) (line: int) (cause: string) : 'T =
+        raise (IO.InvalidDataException $"{path}, line {line}: {cause}")
