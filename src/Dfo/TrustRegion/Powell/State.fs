@@ -1,0 +1,95 @@
+namespace Dfo.TrustRegion.Powell
+
+open System
+open Dfo
+open Dfo.Numerics
+open Dfo.Models
+
+/// An evaluated step from the centre.
+[<NoEquality; NoComparison>]
+type Move = {
+    /// Where it ended, in the chart.
+    Target: float[]
+    Length: float
+    /// The model's change along it.
+    Predicted: float
+    /// The objective there in the model's unit, unless the evaluation failed.
+    Observed: float option
+}
+
+/// What an iteration has come to. Each stage acts in its own phase and passes the others by.
+[<RequireQualifiedAccess; NoEquality; NoComparison>]
+type Phase =
+    /// A trust-region step is next.
+    | Ready
+    /// The step was too short to be worth an evaluation. The model had this curvature along it.
+    | Short of curvature: float
+    /// The step was evaluated, and the radius and the set have yet to learn of it.
+    | Moved of Move
+    /// The step was poor, perhaps because some point is too far away.
+    | Doubtful of Move option
+    /// The model is valid and has nothing more to give at this resolution.
+    | Resolved
+    /// The points no longer determine a model.
+    | Degenerate
+    | Finished
+
+/// The state of UOBYQA and SQA. Lengths are in the chart's coordinates.
+[<NoEquality; NoComparison>]
+type State = {
+    Chart: Chart
+    /// The points and the model of the objective. The centre is the best point.
+    Set: InterpolationSet
+    /// The model is of the objective divided by this power of two, so that its size does not matter.
+    ValueUnit: float
+    /// Δ, the radius of the trust region.
+    Radius: float
+    /// ρ ≤ Δ, the distance that points keep from each other.
+    Resolution: float
+    Phase: Phase
+    /// The model's errors at the last three points that were within ρ of the centre, newest first.
+    Errors: float list
+    /// M/6 of Lakhmiri's (4.22): an estimate of the third derivatives.
+    Roughness: float
+    /// The trust-region steps in a row at which a model without memory would have done much better.
+    Misled: int
+    /// The points that entered since the chart was drawn.
+    Age: int
+}
+
+/// Reads a state.
+[<RequireQualifiedAccess>]
+module State =
+
+    /// The best point, in the chart.
+    let centre (state: State) : float[] = state.Set.Points[state.Set.Centre]
+
+    /// The model of the objective, as a function of the step from the centre.
+    let model (state: State) : ImplicitQuadratic = state.Set.Models[0]
+
+    /// The known constraints within a distance of the centre.
+    let neighbourhood (radius: float) (state: State) : Neighbourhood = {
+        Known = state.Chart.Region
+        Middle = centre state
+        Reach = radius
+    }
+
+    /// Evaluates a point of the chart.
+    let evaluate (z: float[]) (state: State) : Eval<Move> =
+        let step = Vec.subtract z (centre state)
+
+        Eval.evaluate (Chart.toProblem z state.Chart)
+        |> Eval.map (fun trial -> {
+            Target = z
+            Length = Vec.norm step
+            Predicted = ImplicitQuadratic.changeAt step (model state)
+            Observed = Some(trial.Objective / state.ValueUnit) |> Option.filter Double.IsFinite
+        })
+
+    /// The decrease of the objective over that of the model; −1 for a failure.
+    let ratio (move: Move) (state: State) : float =
+        move.Observed |> Option.fold (fun _ value -> (value - (model state).Value) / move.Predicted) -1.0
+
+    /// The trust region in the problem's variables.
+    let shape (state: State) : Shape =
+        Shape.Ball(Chart.toProblem (centre state) state.Chart, Vec.scale state.Radius (Chart.extents state.Chart))

@@ -1,0 +1,24 @@
+namespace Dfo.TrustRegion.Powell
+
+open Dfo
+open Dfo.Numerics
+open Dfo.Models
+
+/// The trust-region step.
+[<RequireQualifiedAccess>]
+module Step =
+
+    /// Step 2(a): minimizes the model in the trust region and evaluates the point, unless it is within ρ/2 of the centre.
+    let trustRegion (search: Search) (state: State) : Eval<State> =
+        match state.Phase with
+        | Phase.Ready ->
+            let model = State.model state
+            let z = search (State.neighbourhood state.Radius state) model
+            let step = Vec.subtract z (State.centre state)
+            let length, bend = Vec.norm step, Vec.dot step (ImplicitQuadratic.product model step)
+
+            if length >= 0.5 * state.Resolution && Vec.dot model.Slope step + 0.5 * bend < 0.0 then
+                State.evaluate z state |> Eval.map (fun move -> { state with Phase = Phase.Moved move })
+            else
+                Done { state with Phase = Phase.Short(if length > 0.0 then max 0.0 (bend / length / length) else 0.0) }
+        | _ -> Done state

@@ -1,0 +1,47 @@
+namespace Dfo.TrustRegion
+
+open Dfo
+open Dfo.Models
+open Dfo.TrustRegion.Powell
+
+/// Options of UOBYQA.
+[<NoEquality; NoComparison>]
+type UobyqaOptions = {
+    /// The geometry step: `Search.peakByEigenvector` is Lakhmiri's, `Search.peakByLongestColumn` is Powell's.
+    Peak: Search
+    /// ρ_end, as a share of the first step.
+    FinalResolution: float
+    /// How the trust region takes its shape: a function of the `Metric` module.
+    Metric: State -> State
+}
+
+/// Powell's UOBYQA (Lakhmiri 4.2): full quadratic interpolation and exact trust-region steps.
+[<RequireQualifiedAccess>]
+module Uobyqa =
+
+    /// An iteration costs O(n⁴), and the first sample O(n⁶): minutes at this size.
+    [<Literal>]
+    let private MostVariables: int = 100
+
+    /// Lakhmiri's geometry step.
+    let defaults: UobyqaOptions = { Peak = Search.peakByEigenvector; FinalResolution = 1e-8; Metric = Metric.learned }
+
+    let private full (dimension: int) : int = Degree.size dimension Degree.Quadratic
+
+    let private objection (setup: Setup) : string option =
+        let n = Setup.dimension setup
+
+        if n > MostVariables then
+            Some $"uobyqa cannot treat more than {MostVariables} variables; sqa can"
+        else
+            None
+
+    /// The solver.
+    let create (options: UobyqaOptions) : Solver<State> =
+        Step.trustRegion Search.exact
+        >=> Stage.update (Radius.adapt >> Update.absorb full)
+        >=> Geometry.mend (Geometry.byErrorBound options.Peak)
+        >=> Stage.update options.Metric
+        |> Powell.define "uobyqa" full options.FinalResolution
+        |> Method.described "Full quadratic models, for smooth problems in few variables"
+        |> Method.refusing objection
