@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
 using Dfo.Cli.Commands;
 using Dfo.Cli.Output;
 
@@ -10,15 +12,16 @@ internal static class Program
     {
         var dfo = new Command("dfo", "Optimizes expensive simulations without derivatives.")
         {
+            RunCommand.Create(),
             ServeCommand.Create(),
             SolversCommand.Create(),
-            new System.CommandLine.Help.HelpOption(),
+            new HelpOption(),
             new VersionOption(),
         };
 
         // A file name may begin with @.
         var parsed = dfo.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        if (parsed.Action is ParseErrorAction)
         {
             var causes = string.Join(" ", parsed.Errors.Select(error => error.Message));
             return Fail(ExitStatus.BadInput, $"{causes} Try dfo --help.");

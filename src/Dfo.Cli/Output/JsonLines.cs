@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 
 namespace Dfo.Cli.Output;
@@ -13,7 +14,8 @@ internal sealed class JsonLines : IDisposable
     public JsonLines(Stream output)
     {
         this.output = output;
-        json = new Utf8JsonWriter(buffer);
+        // No page embeds this output, so quotes and accents need no escapes.
+        json = new Utf8JsonWriter(buffer, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
     }
 
     /// <summary>Writes an object whose members come from <paramref name="writeMembers"/>.</summary>

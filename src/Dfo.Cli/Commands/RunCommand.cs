@@ -1,0 +1,74 @@
+using System.CommandLine;
+using Dfo.Blackbox;
+using Dfo.Cli.Output;
+using Dfo.Cli.Running;
+
+namespace Dfo.Cli.Commands;
+
+/// <summary><c>dfo run</c>. An option overrides what the file says.</summary>
+internal static class RunCommand
+{
+    private static readonly Argument<string> File = new("PARAMETER-FILE") { Description = "A file in NOMAD's syntax." };
+
+    private static readonly Option<string> SolverName = new("--solver")
+    {
+        Description = "One of those that dfo solvers lists.",
+        HelpName = "NAME",
+        DefaultValueFactory = _ => "auto",
+    };
+
+    private static readonly Option<int?> MaxEvaluations =
+        NumberOption.Create("--max-evaluations", "N", 1, int.MaxValue, "The budget, failed evaluations included.");
+
+    private static readonly Option<int?> Seed =
+        NumberOption.Create("--seed", "N", 0, int.MaxValue, "The same seed and jobs give the same run.");
+
+    private static readonly Option<int?> Jobs =
+        NumberOption.Create("--jobs", "N", 1, 1024, "How many evaluations run at once. [default: 1]");
+
+    private static readonly Option<double?> Timeout =
+        NumberOption.Create("--timeout", "SECONDS", 0.001, 4e6, "End an evaluation after this long, as failed.");
+
+    private static readonly Option<bool> Json = new("--json") { Description = "Print the result as one JSON object." };
+
+    public static Command Create()
+    {
+        var command = new Command("run", "Optimize an external program.")
+        {
+            File, SolverName, MaxEvaluations, Seed, Jobs, Timeout, Json,
+        };
+        command.SetAction(Run);
+        return command;
+    }
+
+    private static int Run(ParseResult options)
+    {
+        var solver = SolverModule.find(options.GetRequiredValue(SolverName));
+        var plan = Override(RunPlan.Of(ParameterFileModule.read(options.GetRequiredValue(File))), options);
+        using var interruption = new Interruption();
+        var result = Runner.Run(plan, solver, interruption.Token);
+        if (options.GetValue(Json))
+        {
+            using var output = new JsonLines(Console.OpenStandardOutput());
+            output.Write(json => json.WriteResultMembers(result));
+        }
+        else
+        {
+            ResultText.Write(Console.Out, result);
+        }
+
+        return result.Stop.IsCancelled ? ExitStatus.Interrupted
+            : result.Best is null || result.Stop.IsFaulted ? ExitStatus.Failed
+            : ExitStatus.Finished;
+    }
+
+    private static RunPlan Override(RunPlan plan, ParseResult options) => plan with
+    {
+        Problem = options.GetValue(Timeout) is { } seconds
+            ? ProblemModule.timingOutAfter(TimeSpan.FromSeconds(seconds), plan.Problem)
+            : plan.Problem,
+        Budget = options.GetValue(MaxEvaluations) ?? plan.Budget,
+        Seed = options.GetValue(Seed) ?? plan.Seed,
+        Jobs = options.GetValue(Jobs) ?? plan.Jobs,
+    };
+}

@@ -1,0 +1,35 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace Dfo.Cli.Running;
+
+/// <summary>Turns Ctrl+C and the other signals that end a process into a cancelled token.</summary>
+internal sealed class Interruption : IDisposable
+{
+    /// <summary>A signal this long after the first ends the tool at once. One that comes sooner is an echo.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+
+    private readonly CancellationTokenSource source = new();
+    private readonly Stopwatch sinceFirst = new();
+    private readonly PosixSignalRegistration[] registrations;
+
+    public Interruption()
+    {
+        PosixSignal[] signals = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT];
+        registrations = [.. signals.Select(signal => PosixSignalRegistration.Create(signal, Interrupt))];
+    }
+
+    public CancellationToken Token => source.Token;
+
+    /// <summary>Leaves the source as it is: a signal may be arriving now, and it holds nothing to release.</summary>
+    public void Dispose() => Array.ForEach(registrations, registration => registration.Dispose());
+
+    private void Interrupt(PosixSignalContext signal)
+    {
+        signal.Cancel = sinceFirst.Elapsed < Patience;
+        sinceFirst.Start();
+
+        // Not on this thread: the rest of the run would go on inside the handler.
+        _ = source.CancelAsync();
+    }
+}

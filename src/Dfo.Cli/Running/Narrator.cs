@@ -1,0 +1,74 @@
+using Dfo.Blackbox;
+using Dfo.Cli.Output;
+
+namespace Dfo.Cli.Running;
+
+/// <summary>Decides what the user is told during a run.</summary>
+internal sealed class Narrator(RunPlan plan, IProgressView view)
+{
+    /// <summary>One failure may be a bad start; so many in a row are more likely a bad set-up.</summary>
+    private const int SuspiciousFailures = 5;
+
+    private int notesShown;
+
+    public void Begin()
+    {
+        foreach (var warning in plan.Warnings)
+        {
+            view.WriteLine($"warning: {warning}");
+        }
+    }
+
+    public void Observe(Progress progress)
+    {
+        ShowNotes(progress.Notes);
+        if (DisplayModule.line(progress, plan.Display) is { } line)
+        {
+            view.WriteLine(line.Value);
+        }
+
+        if (progress.Best is null && progress.Latest.Number is 1 or SuspiciousFailures)
+        {
+            ShowFailures(progress.Latest);
+        }
+
+        view.Update(progress);
+    }
+
+    public void End(Result result)
+    {
+        ShowNotes(result.Notes.Skip(notesShown));
+        if (result.Stop is StopReason.Faulted fault)
+        {
+            view.WriteLine($"error: the run broke off: {fault.cause}");
+        }
+        else if (result.Best is null && !result.Stop.IsCancelled)
+        {
+            var cause = result.Evaluations > 0
+                ? $"the last failed with: {result.History[result.Evaluations - 1].Failure.Value}"
+                : "no point was found that satisfies the linear constraints and the bounds";
+            view.WriteLine($"error: no evaluation succeeded; {cause}");
+        }
+    }
+
+    private void ShowNotes(IEnumerable<Note> notes)
+    {
+        foreach (var note in notes)
+        {
+            notesShown++;
+            view.WriteLine($"note: {note.Text}");
+        }
+    }
+
+    private void ShowFailures(Evaluation latest)
+    {
+        var which = latest.Number == 1 ? "the first evaluation failed" : $"the first {latest.Number} evaluations all failed";
+        view.WriteLine($"warning: {which}: {latest.Failure.Value}");
+        if (plan.Program is { } program)
+        {
+            view.WriteLine($"  the command was: {program} POINT-FILE");
+            view.WriteLine($"  in the folder:   {program.Folder}");
+            view.WriteLine($"  with the point:  {string.Join(' ', latest.X)}");
+        }
+    }
+}

@@ -1,0 +1,33 @@
+using Dfo.Blackbox;
+
+namespace Dfo.Cli.Running;
+
+/// <summary>A problem and how to run it, wherever it came from.</summary>
+internal sealed record RunPlan(Problem Problem)
+{
+    public int? Budget { get; init; }
+
+    /// <summary>The rules other than the budget, each of which ends the run.</summary>
+    public IEnumerable<Stop> OtherStops { get; init; } = [];
+
+    public int Seed { get; init; }
+
+    public int Jobs { get; init; } = 1;
+
+    public Display Display { get; init; } = DisplayModule.defaults;
+
+    public IEnumerable<string> Warnings { get; init; } = [];
+
+    /// <summary>The blackbox, if it is a program: to name it when it fails.</summary>
+    public ExternalProgram? Program { get; init; }
+
+    public static RunPlan Of(ParameterFile file) => new(file.Problem)
+    {
+        Budget = file.MaxEvaluations?.Value,
+        OtherStops = file.OtherStops,
+        Seed = file.Seed,
+        Display = file.Display,
+        Warnings = file.Warnings,
+        Program = file.Program,
+    };
+}

@@ -1,0 +1,30 @@
+using Dfo.Blackbox;
+using Dfo.Cli.Output;
+using Microsoft.FSharp.Collections;
+using Microsoft.FSharp.Core;
+
+namespace Dfo.Cli.Running;
+
+/// <summary>Carries out a plan, and shows on standard error how it goes.</summary>
+internal static class Runner
+{
+    public static Result Run(RunPlan plan, Solver solver, CancellationToken token)
+    {
+        var budget = plan.Budget is { } evaluations ? StopModule.evaluations(evaluations) : StopModule.convergence;
+        var stop = StopModule.any(ListModule.OfSeq([budget, StopModule.cancellation(token), .. plan.OtherStops]));
+
+        Result Optimize(IProgressView view)
+        {
+            var narrator = new Narrator(plan, view);
+            narrator.Begin();
+            var options = new RunOptions(plan.Seed, plan.Jobs, FuncConvert.FromAction<Progress>(narrator.Observe));
+            var result = Solve.runWith(options, solver, stop, plan.Problem);
+            narrator.End(result);
+            return result;
+        }
+
+        return ProgressBar.IsPossible && !DisplayModule.isQuiet(plan.Display)
+            ? ProgressBar.During(plan.Budget, Optimize)
+            : Optimize(new PlainLines());
+    }
+}

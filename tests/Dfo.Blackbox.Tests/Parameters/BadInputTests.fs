@@ -1,0 +1,153 @@
+module Dfo.Blackbox.Tests.BadInputTests
+
+open Expecto
+open FsCheck.FSharp
+open Dfo
+open Dfo.Blackbox
+open Dfo.Blackbox.Tests.Parameters
+open Dfo.Tests
+
+let private refusal (attempt: unit -> ParameterFile) =
+    try
+        attempt () |> ignore
+        failtest "expected a refusal"
+    with :? InputException as error ->
+        error
+
+/// The lines of a file, of which the last is at fault, and a part of the cause.
+let private faults = [
+    [ "DIMENSION 2.5" ], "whole number"
+    [ "DIMENSION 1000000000" ], "to 10000"
+    [ "MAX_BB_EVALS 5" ], "the nearest one is MAX_BB_EVAL"
+    [ "DMULTIMADS_OPTIMISATION yes" ], "the nearest one is DMULTIMADS_OPTIMIZATION"
+    [ "PERIODIC_VARIABLE 0" ], "PERIODIC_VARIABLE: periodic variables are not supported"
+    [ "BB_REDIRECTION no" ], "not supported"
+    [ "BB_OUTPUT_TYPE OBJ OBJ" ], "several objectives"
+    [ "BB_OUTPUT_TYPE PB" ], "must be OBJ"
+    [ "BB_OUTPUT_TYPE OBJ BP" ], "'BP'"
+    [ "BB_INPUT_TYPE ( R C R )" ], "categorical"
+    [ "BB_EXE gone.exe" ], "gone.exe"
+    [ "BB_EXE dotnet" ], "write $dotnet"
+    [ "BB_EXE \"$dotnet gone.dll\"" ], "gone.dll"
+    [ "BB_EXE \"$dotnet" ], "quote is not closed"
+    [ "BB_EXE parameters.txt parameters.txt" ], "several programs"
+    [ "TMP_DIR gone" ], "no folder"
+    [ "X0 ( 1 2 )" ], "expected 3 values"
+    [ "X0 ( 1 2 3" ], "closing bracket"
+    [ "X0 ( 1,5 2 3 )" ], "decimals with a point"
+    [ "X0 ( 1 nan 3 )" ], "'nan' is not a number"
+    [ "X0 1 2 3" ], "parentheses"
+    [ "X0 0-1 5" ], "x[2] has no value"
+    [ "X0 gone.txt" ], "no file"
+    [ "UPPER_BOUND * 2"; "X0 ( 1 2 3 )" ], "x[2] is 3, outside its bounds"
+    [ "LOWER_BOUND 3 0" ], "from 0 to 2"
+    [ "LOWER_BOUND 2-1 0" ], "'2-1'"
+    [ "LOWER_BOUND * 1"; "UPPER_BOUND 1 0" ], "below the lower bound 1 of x[1]"
+    [ "LOWER_BOUND * 0.2"; "UPPER_BOUND * 0.8"; "BB_INPUT_TYPE * I" ], "no such value"
+    [ "GRANULARITY * -1" ], "negative"
+    [ "BB_INPUT_TYPE * I"; "GRANULARITY * 0.5" ], "steps of 0.5"
+    [ "FIXED_VARIABLE 1" ], "x[1] has no value"
+    [ "UPPER_BOUND * 2"; "FIXED_VARIABLE 1 3" ], "outside its bounds"
+    [ origin; "INITIAL_FRAME_SIZE r0.1" ], "lacks a bound"
+    [ origin; "LINEAR_EQUALITY ( 1 1 ) = 2" ], "expected 3 coefficients"
+    [ origin; "LINEAR_EQUALITY ( 1 1 1 ) <= 2" ], "=, and a number"
+    [ origin; "MAX_BB_EVAL 0" ], "from 1"
+    [ origin; "MAX_TIME -5" ], "seconds"
+    [ "SEED 1"; "SEED 2" ], "parameters.txt:4"
+    [ "DISPLAY_ALL_EVAL maybe" ], "yes or no"
+]
+
+let private sample = [
+    "X0 ( 1 2 3 )"
+    "X0 1 * 2"
+    "LOWER_BOUND 0-2 -5"
+    "UPPER_BOUND * 5"
+    "BB_INPUT_TYPE ( R I R )"
+    "GRANULARITY 2 0.5"
+    "FIXED_VARIABLE 1"
+    "INITIAL_FRAME_SIZE r0.1"
+    "LINEAR_INEQUALITY ( 1 1 1 ) <= 9"
+    "MAX_TIME 60"
+    "DISPLAY_STATS BBE %.2fOBJ"
+]
+
+/// The sample with a few of its words replaced.
+let private mutated =
+    let words = (String.concat " \n " (complete sample)).Split ' '
+
+    let odd = [
+        ""
+        "-"
+        "*"
+        "("
+        ")"
+        "\""
+        "''"
+        "$"
+        "\n"
+        "1e308"
+        "-1e308"
+        "5e-324"
+        "nan"
+        "0"
+        "99999999999"
+        "r"
+        "r1e308"
+        "%99.99g"
+    ]
+
+    Gen.zip (Gen.choose (0, words.Length - 1)) (Gen.elements (odd @ List.ofArray words))
+    |> Gen.listOfLength 2
+    |> Gen.map (List.fold (fun words (index, word) -> Array.updateAt index word words) words >> String.concat " ")
+
+[<Tests>]
+let tests =
+    testList "bad parameter files" [
+        for lines, cause in faults do
+            test (String.concat " / " lines) {
+                let error = refusal (fun () -> read lines)
+                Expect.equal error.Place.Line (Some(3 + lines.Length)) error.Message
+                Expect.stringContains error.Message cause "the cause"
+            }
+
+        test "a fault in a point's file has that file's line" {
+            use space = new Workspace()
+            let path = space.Write("start.txt", [ "1"; ""; "two"; "3" ])
+
+            Expect.equal
+                (refusal (fun () -> readIn space [ "X0 start.txt" ])).Place
+                { File = path; Line = Some 3 }
+                "place"
+        }
+
+        test "faults of a whole file" {
+            use space = new Workspace()
+
+            for path, cause in
+                [
+                    space.Path "gone", "no such file"
+                    "", "no such file"
+                    space.Folder, "a folder"
+                    space.Write("empty", []), "DIMENSION is missing"
+                    space.Write("unbounded", complete []), "there is no X0"
+                    space.Write("huge", [ System.String(' ', 17_000_000) ]), "larger than 16 MiB"
+                    Built.testProgram, "not a text file"
+                ] do
+                Expect.stringContains (refusal (fun () -> ParameterFile.read path)).Message cause path
+        }
+
+        Seeded.property "a mutated file is read, or refused with its place" 300 mutated (fun text ->
+            use space = new Workspace()
+            let path = space.Write("parameters.txt", [ text ])
+
+            try
+                let problem = (ParameterFile.read path).Problem
+
+                for start in Problem.starts problem do
+                    Expect.equal
+                        (Array.map2 max (Problem.lower problem) start |> Array.map2 min (Problem.upper problem))
+                        start
+                        "within the bounds"
+            with :? InputException as error ->
+                Expect.equal error.Place.File path "the file")
+    ]

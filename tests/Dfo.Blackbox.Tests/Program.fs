@@ -1,0 +1,5 @@
+module Dfo.Blackbox.Tests.Program
+
+[<EntryPoint>]
+let main arguments =
+    Expecto.Tests.runTestsInAssemblyWithCLIArgs [] arguments

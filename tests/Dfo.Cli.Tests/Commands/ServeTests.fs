@@ -1,0 +1,113 @@
+module Dfo.Cli.Tests.ServeTests
+
+open System.Text.Json
+open System.Text.Json.Nodes
+open Expecto
+open Dfo
+open Dfo.Tests
+
+let private bowl (x: float[]) = [| x |> Array.sumBy (fun value -> (value - 1.0) ** 2.0); x[0] + x[1] - 1.0 |]
+
+/// The batches that a run asks for, and its result.
+let private solve (server: Tool) simulate (start: string) =
+    let rec answer batches (reply: JsonNode) =
+        match reply?ask with
+        | null -> List.rev batches, (if isNull reply?error then reply?``done`` else failtest $"{reply}")
+        | ask ->
+            let points = [| for x in ask.AsArray() -> numbers x |]
+            let results: float[][] = Array.map simulate points
+            answer (points :: batches) (server.Send $"{{\"tell\":{JsonSerializer.Serialize results}}}")
+
+    let members = start.ReplaceLineEndings " "
+    answer [] (server.Send $"{{\"start\":{{{members}}}}}")
+
+let private faults = [
+    "{\"start\":", "not JSON"
+    "[]", "expected an object"
+    "{}", "either start or tell"
+    """{"tell":[[1]]}""", "send start first"
+    """{"start":{}}""", "lacks x0"
+    """{"start":{"x0":[]}}""", "at least one variable"
+    """{"start":{"x0":[0,"a"]}}""", "x0: expected a number"
+    """{"start":{"x0":[0,0,0],"lower":[0,0]}}""", "x0 has 3 values but lower has 2"
+    """{"start":{"x0":[0],"maxEvals":5}}""", "no key maxEvals"
+    """{"start":{"x0":[0],"seed":0.5}}""", "whole number"
+    """{"start":{"x0":[0],"batch":0}}""", "batch"
+    """{"start":{"x0":[0],"solver":"best"}}""", "auto"
+    """{"start":{"x0":[0],"constraints":["soft"]}}""", "unrelaxable"
+    """{"start":{"x0":[0],"linearEqualities":{"a":[[1,1]],"b":[0]}}}""", "row 1 of the linear equalities"
+    """{"start":{"x0":[0],"journal":"run.txt"}}""", "not supported"
+
+]
+
+[<Tests>]
+let tests =
+    testList "dfo serve" [
+        test "a served run is the library's, bit for bit" {
+            use server = new Tool([ "serve" ])
+
+            let batches, result =
+                solve
+                    server
+                    bowl
+                    """ "solver":"orthomads", "x0":[0.1,-0.3], "lower":[null,-1], "upper":[2,null],
+                    "constraints":["inequality"], "maxEvaluations":80, "seed":3, "batch":3 """
+
+            let expected =
+                Problem.simulate [ ConstraintKind.Inequality ] bowl [| 0.1; -0.3 |]
+                |> Problem.within [| -infinity; -1.0 |] [| 2.0; infinity |]
+                |> Solve.runWith
+                    { RunOptions.defaults with Seed = 3; Jobs = 3 }
+                    (Solver.find "orthomads")
+                    (Stop.evaluations 80)
+
+            Expect.equal (Array.concat batches) [| for evaluation in expected.History -> evaluation.X |] "the points"
+            Expect.equal (batches |> List.map _.Length |> List.max) 3 "the batches"
+            Expect.equal (numbers result?x, number result?objective) (expected.X, expected.Objective) "the result"
+            Expect.equal (server.Finish()) { Status = 0; Output = ""; Errors = "" } "the end of input"
+        }
+
+        test "granularity and linear constraints hold at every point" {
+            use server = new Tool([ "serve" ])
+            let objective x = (bowl x)[..0]
+
+            let batches, result =
+                solve
+                    server
+                    objective
+                    """ "x0":[0,0], "granularity":[0.25,0.25], "maxEvaluations":200,
+                    "linearInequalities":{"a":[[1,1]],"b":[1]} """
+
+            Expect.all (Array.concat batches) (fun x -> x[0] % 0.25 = 0.0 && x[0] + x[1] <= 1.0) "admitted"
+            Expect.isLessThanOrEqual (number result?objective) 1.0 "progress"
+        }
+
+        test "failures and infinities" {
+            use server = new Tool([ "serve" ])
+
+            let resultOf (told: string) =
+                server.Send """{"start":{"x0":[0],"maxEvaluations":1}}""" |> ignore
+                (server.Send $"{{\"tell\":[{told}]}}")?``done``
+
+            for failed in [ "null"; "[null]"; "[NaN]"; "[]"; "[1,2]" ] do
+                let result = resultOf failed
+                Expect.equal (result?x, result?objective, number result?evaluations) (null, null, 1.0) failed
+
+            for infinite in [ "[-Infinity]"; "[\"-Infinity\"]"; "[-1e999]" ] do
+                Expect.equal (number (resultOf infinite)?objective) -infinity infinite
+        }
+
+        test "a bad line gets an error, and the server lives on" {
+            use server = new Tool([ "serve" ])
+
+            for line, cause in (System.String('1', 70_000_000), "longer than 64 MiB") :: faults do
+                Expect.stringContains (string (server.Send line)?error) cause "the error"
+
+            Expect.equal
+                (numbers ((server.Send """{"start":{"x0":[7]}}""")?ask |> fun ask -> ask[0]))
+                [| 7.0 |]
+                "a new run"
+
+            Expect.stringContains (string (server.Send """{"tell":[[1],[2]]}""")?error) "tell has 2" "too many results"
+        }
+    ]

@@ -1,0 +1,59 @@
+namespace Dfo.Cli.Tests
+
+open System
+open System.Diagnostics
+open System.Text.Json.Nodes
+open Expecto
+open Dfo.Tests
+
+type internal Ending = { Status: int; Output: string; Errors: string }
+
+/// The real dfo, as a process.
+type internal Tool(arguments: string list) =
+    let patience = TimeSpan.FromMinutes 1.0
+
+    let child =
+        ProcessStartInfo(
+            "dotnet",
+            Built.assembly "Dfo.Cli" :: arguments,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true
+        )
+        |> Process.Start
+
+    let errors = child.StandardError.ReadToEndAsync()
+
+    /// Sends a line and reads the reply.
+    member _.Send(line: string) =
+        child.StandardInput.WriteLine line
+        JsonNode.Parse(child.StandardOutput.ReadLineAsync().WaitAsync(patience).Result)
+
+    member _.Signal(name: string) =
+        use kill = Process.Start("sh", [ "-c"; $"kill -{name} {child.Id}" ])
+        kill.WaitForExit()
+
+    /// Closes its input and waits for its end.
+    member _.Finish() =
+        child.StandardInput.Close()
+        let output = child.StandardOutput.ReadToEndAsync()
+        Expect.isTrue (child.WaitForExit patience) "the tool ends"
+        { Status = child.ExitCode; Output = output.Result; Errors = errors.Result }
+
+    static member Run(arguments) =
+        use tool = new Tool(arguments)
+        tool.Finish()
+
+    interface IDisposable with
+        member _.Dispose() =
+            child.Kill true
+            child.Dispose()
+
+[<AutoOpen>]
+module internal Json =
+
+    let (?) (node: JsonNode) (key: string) = node[key]
+
+    let number (node: JsonNode) = node.GetValue<float>()
+
+    let numbers (node: JsonNode) = [| for item in node.AsArray() -> number item |]

@@ -1,0 +1,68 @@
+// A blackbox for the tests: the first argument picks how it behaves or misbehaves.
+
+using System.Diagnostics;
+
+switch (args)
+{
+    case ["bowl", var pointFile]:
+        Bowl(pointFile);
+        break;
+    case ["bowl-once", var pointFile] when !Directory.Exists("points"):
+        Bowl(pointFile);
+        break;
+    case ["bowl-once" or "hang", _]:
+        Start("linger");
+        Sleep();
+        break;
+    case ["abandon", _]:
+        Start("abandon").WaitForExit();
+        Console.WriteLine(1);
+        break;
+    case ["abandon"]:
+        Start("linger");
+        SpinWait.SpinUntil(() => File.Exists("lingering"), TimeSpan.FromMinutes(1));
+        break;
+    case ["linger"]:
+        // The lock on this file shows that the process lives.
+        using (File.Open("alive", FileMode.Create, FileAccess.Write, FileShare.None))
+        {
+            File.WriteAllText("lingering", "");
+            Sleep();
+        }
+
+        break;
+    case ["print", var text, _]:
+        Console.Write(text);
+        break;
+    case ["echo", var pointFile]:
+        Console.Write(Console.In.ReadToEnd() + File.ReadAllText(pointFile));
+        break;
+    case ["crash", _]:
+        Console.WriteLine("1 0");
+        Console.Error.WriteLine(new string('.', 200_000) + "\n\e[31m[red]mesh[/] is degenerate");
+        return 3;
+    case ["flood", _]:
+        while (true)
+        {
+            Console.Write(new string('1', 65_536));
+        }
+
+    default:
+        return 64;
+}
+
+return 0;
+
+// Prints the constraint x + y <= 1, then the squared distance from (1, 1): the optimum is 0.5 at (0.5, 0.5).
+static void Bowl(string pointFile)
+{
+    var x = Array.ConvertAll(File.ReadAllText(pointFile).Split(' '), double.Parse);
+    Directory.CreateDirectory("points");
+    File.Copy(pointFile, Path.Combine("points", Path.GetFileName(pointFile)));
+    Console.WriteLine($"{x.Sum() - 1} {x.Sum(value => (value - 1) * (value - 1))}");
+}
+
+static Process Start(string behaviour) =>
+    Process.Start(Environment.ProcessPath!, [typeof(Program).Assembly.Location, behaviour]);
+
+static void Sleep() => Thread.Sleep(TimeSpan.FromMinutes(2));
