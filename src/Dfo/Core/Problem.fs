@@ -3,6 +3,7 @@ namespace Dfo
 open System
 open System.Threading
 open System.Threading.Tasks
+open MathNet.Numerics.LinearAlgebra
 
 /// A problem is invalid, or the chosen solver cannot treat it. It is raised before any evaluation.
 type InvalidProblemException(message: string) =
@@ -228,6 +229,14 @@ module Problem =
         problem with
             InequalityRows = Array.append problem.InequalityRows (rows "inequalities" a b problem)
     }
+
+    /// `linearEqualities` from a Math.NET matrix, dense or sparse.
+    let linearEqualitiesOfMatrix (a: Matrix<float>) (b: Vector<float>) (problem: Problem) : Problem =
+        linearEqualities (a.ToRowArrays()) (b.ToArray()) problem
+
+    /// `linearInequalities` from a Math.NET matrix, dense or sparse.
+    let linearInequalitiesOfMatrix (a: Matrix<float>) (b: Vector<float>) (problem: Problem) : Problem =
+        linearInequalities (a.ToRowArrays()) (b.ToArray()) problem
 
     /// Sets the largest violation that still counts as feasible; 1e-7 by default.
     let feasibleWithin (tolerance: float) (problem: Problem) : Problem =

@@ -28,6 +28,19 @@ module internal Translation =
     let private toSolver (translation: Translation) (values: float[]) : float[] =
         translation.Free |> Array.map (fun index -> values[index])
 
+    /// What the fixed variables leave of a right-hand side is rounding below this share of it.
+    [<Literal>]
+    let private Rounding: float = 1e-14
+
+    let private reduceRow (translation: Translation) (row: LinearRow) : LinearRow =
+        let terms = Vec.multiply row.Coefficients translation.Template
+        let rest = row.Bound - Array.sum terms
+
+        {
+            Coefficients = toSolver translation row.Coefficients
+            Bound = if abs rest <= Rounding * Vec.normInfinity terms then 0.0 else rest
+        }
+
     let private granularity (kind: Variable) : float =
         match kind with
         | Variable.Integer
@@ -79,11 +92,6 @@ module internal Translation =
 
         let reduce = toSolver translation
 
-        let reduceRow (row: LinearRow) = {
-            Coefficients = reduce row.Coefficients
-            Bound = row.Bound - Vec.dot row.Coefficients translation.Template
-        }
-
         let stated = problem.StartPoints
         let starts = List.map reduce (if stated.IsEmpty then sampledStarts seed lower upper problem else stated)
 
@@ -92,8 +100,8 @@ module internal Translation =
                 Granularity = problem.Variables |> Array.map granularity |> reduce
                 Scales = Option.map reduce problem.StepSizes
                 Constraints = Problem.constraints problem
-                LinearEqualities = Array.map reduceRow problem.EqualityRows
-                LinearInequalities = Array.map reduceRow problem.InequalityRows
+                LinearEqualities = Array.map (reduceRow translation) problem.EqualityRows
+                LinearInequalities = Array.map (reduceRow translation) problem.InequalityRows
                 KnownConstraints = Array.map (guard translation) problem.Known
                 Tolerance = problem.FeasibleWithin
                 HasSurrogate = problem.Surrogate.IsSome

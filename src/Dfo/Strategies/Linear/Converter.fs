@@ -1,0 +1,165 @@
+namespace Dfo.Strategies
+
+open MathNet.Numerics.LinearAlgebra
+open Dfo.Numerics
+open Dfo.Subproblems
+
+/// A change of variables that removes linear equalities (Peyrega, 4.4). Variables in no equality stay as they are.
+[<RequireQualifiedAccess>]
+type Converter =
+    /// P: as many variables as before, projected on the equalities.
+    | Projection
+    /// An orthonormal basis of the null space, from the QR decomposition.
+    | Qr
+    /// An orthonormal basis of the null space, from the singular value decomposition.
+    | Svd
+    /// BN: the nonbasic variables stay, with their bounds, and the basic ones follow from them.
+    | BasicNonbasic
+
+/// What a converter is built from.
+[<NoEquality; NoComparison>]
+type internal Outlook = {
+    /// A feasible point.
+    Origin: float[]
+    /// A first step in each variable. The decompositions are made in these units.
+    Steps: float[]
+    /// How clear of its bounds each variable is expected to stay.
+    Clearances: float[]
+}
+
+/// The map φ: x = Origin + Σ (zₖ − Centreₖ) Axesₖ. The first entries of z are variables of x, the rest mix them.
+[<NoEquality; NoComparison>]
+type internal Conversion = {
+    Origin: float[]
+    Centre: float[]
+    Axes: float[][]
+    /// The variables that z holds as they are.
+    Kept: int[]
+    /// The first step in each entry of z.
+    Scales: float[]
+    /// The rows that give the mixed entries of z from x − Origin.
+    Readers: float[][]
+}
+
+/// Builds the converters, and maps points both ways.
+[<RequireQualifiedAccess>]
+module internal Conversion =
+
+    /// Rounding, in an entry of a matrix whose large entries are near 1.
+    [<Literal>]
+    let private Noise: float = 1e-14
+
+    /// A direction in steps of some variables, as one in all variables.
+    let private spread (units: float[]) (variables: int[]) (direction: float[]) : float[] =
+        let full = Array.zeroCreate units.Length
+
+        variables
+        |> Array.iteri (fun k i -> full[i] <- if abs direction[k] > Noise then direction[k] * units[i] else 0.0)
+
+        full
+
+    /// The equalities in steps of some variables, each of length 1.
+    let private equalities (outlook: Outlook) (variables: int[]) (hull: Hull) : float[][] =
+        hull.Region.EqualityRows
+        |> Array.map (fun row -> variables |> Array.map (fun i -> row.Normal[i] * outlook.Steps[i]) |> Vec.normalize)
+
+    let private keeping (kept: int[]) (outlook: Outlook) : Conversion = {
+        Origin = outlook.Origin
+        Centre = Array.map (Array.get outlook.Origin) kept
+        Axes = Array.map (Vec.unit outlook.Origin.Length) kept
+        Kept = kept
+        Scales = Array.map (Array.get outlook.Steps) kept
+        Readers = [||]
+    }
+
+    /// The converters whose matrix has the transpose for an inverse: `columnsOf` gives it from the equalities.
+    let private orthogonal
+        (columnsOf: float[][] -> float[][])
+        (tied: int[])
+        (free: int[])
+        (outlook: Outlook)
+        (hull: Hull)
+        : Conversion =
+        let columns, plain = columnsOf (equalities outlook tied hull), keeping free outlook
+
+        {
+            plain with
+                Centre = Array.append plain.Centre (Array.zeroCreate columns.Length)
+                Axes = Array.append plain.Axes (Array.map (spread outlook.Steps tied) columns)
+                Scales = Array.append plain.Scales (Array.create columns.Length 1.0)
+                Readers = Array.map (spread (Array.map (fun step -> 1.0 / step) outlook.Steps) tied) columns
+        }
+
+    /// I − A⁺A (4.4.1).
+    let private projector (rows: float[][]) : float[][] =
+        Mat.identity rows[0].Length |> Array.map (Hull.remainder (snd (Hull.independent rows)))
+
+    /// Q₂ of Aᵀ = QR (4.4.2).
+    let private qrNullSpace (rows: float[][]) : float[][] =
+        (Mat.toMathNet rows).Transpose().QR(Factorization.QRMethod.Full).Q.ToColumnArrays()[rows.Length ..]
+
+    /// The last columns of V in A = WΣVᵀ (4.4.3).
+    let private svdNullSpace (rows: float[][]) : float[][] =
+        (Mat.toMathNet rows).Svd(true).VT.ToRowArrays()[rows.Length ..]
+
+    /// x_B = −B⁻¹N x_N (4.4.4), with real basic variables.
+    let private basicNonbasic (tied: int[]) (free: int[]) (outlook: Outlook) (hull: Hull) : Conversion =
+        let candidates =
+            [ 0 .. tied.Length - 1 ]
+            |> List.filter (fun k -> hull.Granularity[tied[k]] = 0.0)
+            |> List.sortByDescending (fun k -> outlook.Clearances[tied[k]])
+
+        // Orthonormal rows make the condition number a property of the variables, however the user wrote the rows.
+        let rows = equalities outlook tied hull
+        let chosen = Basis.choose candidates (snd (Hull.independent rows))
+        let basic = Array.map (Array.get tied) chosen
+        let factors = (Mat.toMathNet (rows |> Array.map (fun row -> Array.map (Array.get row) chosen))).LU()
+        let plain = keeping (Array.append free (Array.except basic tied) |> Array.sort) outlook
+
+        let follow (i: int) (axis: float[]) : float[] =
+            match Array.tryFindIndex ((=) i) tied with
+            | Some k ->
+                let response = factors.Solve(CreateVector.Dense(rows |> Array.map (fun row -> row[k]))).ToArray()
+                Vec.addScaled (-1.0 / outlook.Steps[i]) (spread outlook.Steps basic response) axis
+            | None -> axis
+
+        { plain with Axes = Array.map2 follow plain.Kept plain.Axes }
+
+    /// The conversion of a hull. Only BN keeps granular variables on their grid, so it is taken where one is tied.
+    let create (converter: Converter) (outlook: Outlook) (hull: Hull) : Conversion =
+        let tied, free =
+            [| 0 .. hull.Sizes.Length - 1 |]
+            |> Array.filter (Hull.moves hull)
+            |> Array.partition (fun i -> hull.Region.EqualityRows |> Array.exists (fun row -> row.Normal[i] <> 0.0))
+
+        match converter with
+        | _ when tied.Length = hull.Region.EqualityRows.Length -> keeping free outlook
+        | _ when tied |> Array.exists (fun i -> hull.Granularity[i] > 0.0) -> basicNonbasic tied free outlook hull
+        | Converter.Projection -> orthogonal projector tied free outlook hull
+        | Converter.Qr -> orthogonal qrNullSpace tied free outlook hull
+        | Converter.Svd -> orthogonal svdNullSpace tied free outlook hull
+        | Converter.BasicNonbasic -> basicNonbasic tied free outlook hull
+
+    /// φ(z).
+    let apply (conversion: Conversion) (z: float[]) : float[] =
+        let x = Mat.addRows conversion.Axes (Vec.subtract z conversion.Centre) conversion.Origin
+        conversion.Kept |> Array.iteri (fun k i -> x[i] <- z[k])
+        x
+
+    /// A z with φ(z) = x.
+    let invert (conversion: Conversion) (x: float[]) : float[] =
+        Mat.apply conversion.Readers (Vec.subtract x conversion.Origin)
+        |> Array.append (Array.map (Array.get x) conversion.Kept)
+
+    /// A row in x as a row in z, with the coefficients that cancel set to zero.
+    let row (conversion: Conversion) (row: Hyperplane) : Hyperplane =
+        let coefficient (axis: float[]) : float =
+            let sum = Vec.dot row.Normal axis
+            if abs sum > Region.Rounding * Region.terms axis { row with Offset = 0.0 } then sum else 0.0
+
+        let normal = Array.map coefficient conversion.Axes
+
+        {
+            Normal = normal
+            Offset = max 0.0 (Region.slack conversion.Origin row) + Vec.dot normal conversion.Centre
+        }

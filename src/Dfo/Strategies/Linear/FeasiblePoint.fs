@@ -1,0 +1,99 @@
+namespace Dfo.Strategies
+
+open Dfo
+open Dfo.Numerics
+open Dfo.Subproblems
+
+/// Finds the feasible point nearest to a start, or says why there is none.
+[<RequireQualifiedAccess>]
+module internal FeasiblePoint =
+
+    /// A start that misses its rows by less than this share of their terms counts as feasible.
+    [<Literal>]
+    let Tolerance: float = 5e-10
+
+    /// Branch and bound may take for ever; this many projections take about a second at most.
+    [<Literal>]
+    let private NodeLimit: int = 2_000
+
+    let private listed (names: string list) : string =
+        match List.rev names with
+        | last :: (_ :: _ as others) -> String.concat ", " (List.rev others) + " and " + last
+        | _ -> String.concat "" names
+
+    /// Rows in words, counted from 1 as the user stated them.
+    let describe (rows: RowName list) : string =
+        rows
+        |> List.choose (fun row ->
+            match row with
+            | RowName.Equality i -> Some $"linear equality {i + 1}"
+            | RowName.Inequality i -> Some $"linear inequality {i + 1}"
+            | RowName.LowerBound _
+            | RowName.UpperBound _ -> None)
+        |> listed
+
+    let private contradiction (conflict: RowName list) : string =
+        let bounds, rows = conflict |> List.partition (fun row -> row.IsLowerBound || row.IsUpperBound)
+        let together = if rows.Length > 1 then " together" else ""
+        let within = if bounds.IsEmpty then "" else " within the bounds"
+        $"no point satisfies {describe rows}{together}{within}"
+
+    /// The nearest point when each variable is measured in its unit.
+    let private project (units: float[]) (region: Polyhedron) (x: float[]) : Result<float[], string> =
+        match DualActiveSet.nearestPoint (Region.inUnits units region) (Vec.divide x units) with
+        | QpOutcome.Optimal(point, _) -> Ok(Polyhedron.clamp (Vec.multiply point units) region)
+        | QpOutcome.Infeasible conflict -> Error(contradiction conflict)
+        | QpOutcome.Unbounded _
+        | QpOutcome.Unfinished _ -> Error "no point was found that satisfies the linear constraints; give one as x0"
+
+    /// The Euclidean projection is only as exact as the largest variable, so one in the variables' sizes finishes it.
+    let private nearestReal (region: Polyhedron) (x: float[]) : Result<float[], string> =
+        let finish (point: float[]) : Result<float[], string> =
+            if Region.holdsWithin Region.Rounding point region then
+                Ok point
+            else
+                project (Region.sizes point region) region point
+
+        let inside = Polyhedron.clamp x region
+
+        if inside = x && Region.holdsWithin Tolerance x region then
+            Ok(finish x |> Result.defaultValue x)
+        else
+            project (Array.create x.Length 1.0) region x |> Result.defaultValue inside |> finish
+
+    /// The two parts of a region on either side of a value off the grid, the nearer first.
+    let private branches (step: float) (i: int) (value: float) (region: Polyhedron) : Polyhedron list =
+        let below = { region with UpperBounds = Array.updateAt i (Grid.below step value) region.UpperBounds }
+        let above = { region with LowerBounds = Array.updateAt i (Grid.above step value) region.LowerBounds }
+        if Grid.nearest step value < value then [ below; above ] else [ above; below ]
+
+    /// Branch and bound, depth first, on the distance to x.
+    let private nearestOnGrid (setup: Setup) (x: float[]) : Result<float[], string> =
+        let distance = Option.fold (fun _ point -> Vec.distance point x) infinity
+
+        let rec search (nodes: int) (best: float[] option) (pending: Polyhedron list) : Result<float[], string> =
+            match pending, best with
+            | region :: rest, _ when nodes < NodeLimit ->
+                match nearestReal region x with
+                | Ok point when Vec.distance point x < distance best ->
+                    let rounded = Setup.toGrid point setup
+
+                    let isOff (i: int) : bool =
+                        abs (point[i] - rounded[i]) > Tolerance * setup.Granularity[i]
+
+                    match Seq.tryFind isOff (seq { 0 .. x.Length - 1 }) with
+                    | Some i -> search (nodes + 1) best (branches setup.Granularity[i] i point[i] region @ rest)
+                    | None -> search (nodes + 1) (Some rounded) rest
+                | _ -> search (nodes + 1) best rest
+            | _, Some point -> Ok point
+            | [], None -> Error "no values of the integer or granular variables satisfy the linear constraints"
+            | _, None ->
+                Error
+                    "no values of the integer or granular variables were found that satisfy the linear constraints; give some as x0"
+
+        search 0 None [ Region.ofSetup setup ]
+
+    /// The point nearest to x that is within the bounds, on the grid and on the rows.
+    let nearest (setup: Setup) (x: float[]) : Result<float[], string> =
+        nearestReal (Region.ofSetup setup) x
+        |> Result.bind (fun point -> if Setup.toGrid point setup = point then Ok point else nearestOnGrid setup x)

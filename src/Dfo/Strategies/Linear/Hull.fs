@@ -1,0 +1,197 @@
+namespace Dfo.Strategies
+
+open Dfo
+open Dfo.Numerics
+open Dfo.Subproblems
+
+/// The feasible set, stated so that it has an interior within its equalities.
+[<NoEquality; NoComparison>]
+type internal Hull = {
+    /// Its equalities are independent, and include the inequalities that no point satisfies strictly.
+    /// Its bounds are the true ranges, and equal for a variable that cannot move.
+    Region: Polyhedron
+    Granularity: float[]
+    /// See `Region.sizes`.
+    Sizes: float[]
+}
+
+/// Finds the affine hull of the feasible set, and keeps points on it.
+[<RequireQualifiedAccess>]
+module internal Hull =
+
+    /// A wall this near, in the variables' sizes, is touched; a region this thin is flat.
+    [<Literal>]
+    let private Thin: float = 1e-10
+
+    /// A unit row that leaves less than this outside the span of the others depends on them.
+    [<Literal>]
+    let private Dependence: float = 1e-11
+
+    /// The most by which an evaluated point misses a row whose terms are small enough for floats to tell.
+    [<Literal>]
+    let private AbsoluteMiss: float = 1e-9
+
+    /// The spacing of floats, relative to their size.
+    [<Literal>]
+    let private Epsilon: float = 2.2e-16
+
+    /// One correction mostly reaches rounding; the others are for rows whose terms all vanish.
+    [<Literal>]
+    let private Corrections: int = 3
+
+    /// Whether a variable can take more than one value.
+    let moves (hull: Hull) (i: int) : bool =
+        hull.Region.LowerBounds[i] < hull.Region.UpperBounds[i]
+
+    /// The dimension of the feasible set.
+    let freedom (hull: Hull) : int =
+        (Seq.init hull.Sizes.Length (moves hull) |> Seq.filter id |> Seq.length)
+        - hull.Region.EqualityRows.Length
+
+    /// The part of a vector that is orthogonal to some orthonormal ones. The second pass removes the first's rounding.
+    let remainder (basis: float[][]) (v: float[]) : float[] =
+        let pass (v: float[]) : float[] =
+            Mat.addRows basis (Vec.scale -1.0 (Mat.apply basis v)) v
+
+        pass (pass v)
+
+    /// The indices of the vectors that do not depend on earlier ones, and an orthonormal basis of their span.
+    let independent (vectors: float[][]) : int[] * float[][] =
+        let take (indices: int[], basis: float[][]) (index: int) : int[] * float[][] =
+            let rest = remainder basis (Vec.normalize vectors[index])
+
+            if Vec.norm rest > Dependence then
+                Array.append indices [| index |], Array.append basis [| Vec.normalize rest |]
+            else
+                indices, basis
+
+        Seq.fold take ([||], [||]) (seq { 0 .. vectors.Length - 1 })
+
+    /// The directions from x that leave every touched wall at unit speed, and keep the equalities.
+    let private inwardDirections (x: float[]) (hull: Hull) : Polyhedron =
+        let steps = hull.Region |> Polyhedron.shift x |> Region.inUnits hull.Sizes
+
+        let bound (inward: float) (i: int) (distance: float) : float =
+            if not (moves hull i) then 0.0
+            elif abs distance <= Thin then inward
+            else -inward * infinity
+
+        let leave (row: Hyperplane) : Hyperplane =
+            let length = Vec.norm row.Normal
+            { row with Offset = if length > 0.0 && row.Offset <= Thin * length then -length else infinity }
+
+        {
+            LowerBounds = Array.mapi (bound 1.0) steps.LowerBounds
+            UpperBounds = Array.mapi (bound -1.0) steps.UpperBounds
+            EqualityRows = steps.EqualityRows |> Array.map (fun row -> { row with Offset = 0.0 })
+            InequalityRows = Array.map leave steps.InequalityRows
+        }
+
+    /// Turns walls that no direction leaves together into equalities: by Farkas's lemma no point leaves any of them.
+    let rec private flatten (x: float[]) (hull: Hull) : Hull =
+        let conflict =
+            match DualActiveSet.nearestPoint (inwardDirections x hull) (Array.zeroCreate x.Length) with
+            | QpOutcome.Infeasible walls -> Set.ofList walls
+            | _ -> Set.empty
+
+        let isHeld (i: int) : bool =
+            conflict.Contains(RowName.LowerBound i) || conflict.Contains(RowName.UpperBound i)
+
+        let held, loose =
+            Array.indexed hull.Region.InequalityRows
+            |> Array.partition (fst >> RowName.Inequality >> conflict.Contains)
+
+        let throughX (_: int, row: Hyperplane) : Hyperplane = {
+            row with
+                Offset = min row.Offset (Vec.dot row.Normal x)
+        }
+
+        let region = {
+            Region.pinning isHeld x hull.Region with
+                EqualityRows = Array.append hull.Region.EqualityRows (Array.map throughX held)
+                InequalityRows = Array.map snd loose
+        }
+
+        if region = hull.Region then hull else flatten x { hull with Region = region }
+
+    /// Shrinks the bounds to the true ranges, on the grid, and closes those that leave no room.
+    let private tighten (x: float[]) (hull: Hull) : Hull =
+        let least, greatest = Region.ranges hull.Sizes x hull.Region
+
+        let onGrid (round: float -> float -> float) (outward: float) (i: int) (bound: float) : float =
+            let step = hull.Granularity[i]
+            if step > 0.0 then round step (bound + outward * FeasiblePoint.Tolerance * step) else bound
+
+        let lower, upper = Array.mapi (onGrid Grid.above -1.0) least, Array.mapi (onGrid Grid.below 1.0) greatest
+        let region = { hull.Region with LowerBounds = lower; UpperBounds = upper }
+
+        let isClosed (i: int) : bool =
+            hull.Granularity[i] = 0.0 && upper[i] - lower[i] <= Thin * hull.Sizes[i]
+
+        { hull with Region = Region.pinning isClosed x region }
+
+    /// Rounding a range to the grid cuts points off, which may flatten the region further.
+    let rec private settle (x: float[]) (hull: Hull) : Hull =
+        let flat = flatten x hull
+        let tight = tighten x flat
+        let hasGrid = hull.Granularity |> Array.exists (fun step -> step > 0.0)
+        if hasGrid && freedom (flatten x tight) <> freedom flat then settle x tight else tight
+
+    /// Keeps equalities that can be solved for as many real variables. One that ties granular variables alone
+    /// is refused, unless the user stated it as inequalities, which it then stays.
+    let private solvable (stated: Polyhedron) (hull: Hull) : Result<Hull, string> =
+        let rows = hull.Region.EqualityRows
+
+        let independentIn (counts: int -> bool) : int[] =
+            let weights = hull.Sizes |> Array.mapi (fun i size -> if moves hull i && counts i then size else 0.0)
+            rows |> Array.map (fun row -> Vec.multiply weights row.Normal) |> independent |> fst
+
+        let kept = independentIn (fun i -> hull.Granularity[i] = 0.0)
+        let keeping = { hull.Region with EqualityRows = Array.map (Array.get rows) kept }
+
+        match independentIn (fun _ -> true) |> Array.except kept |> Array.tryHead with
+        | None -> Ok { hull with Region = keeping }
+        | Some row when row >= stated.EqualityRows.Length ->
+            Ok { hull with Region = { keeping with InequalityRows = stated.InequalityRows } }
+        | Some row ->
+            Error(
+                $"{FeasiblePoint.describe [ RowName.Equality row ]} cannot be solved for a real variable: "
+                + "it ties integer or granular variables alone; substitute one of them by hand"
+            )
+
+    /// The hull of a setup's linear constraints, from a point that satisfies them.
+    let through (x: float[]) (setup: Setup) : Result<Hull, string> =
+        let stated = Region.ofSetup setup
+
+        { Region = stated; Granularity = setup.Granularity; Sizes = Region.sizes x stated }
+        |> settle x
+        |> solvable stated
+
+    /// Whether x meets the rows as exactly as an evaluated point should.
+    let isExact (x: float[]) (hull: Hull) : bool =
+        let allowed (row: Hyperplane) : float =
+            let terms = Region.terms x row
+            max (Epsilon * terms) (min AbsoluteMiss (Region.Rounding * terms))
+
+        Region.meetsRows allowed x hull.Region
+
+    /// Takes the rounding out of a point that is feasible but for it, by the shortest steps of its real variables.
+    let polish (hull: Hull) (x: float[]) : float[] =
+        let rec correct (remaining: int) (x: float[]) : float[] =
+            if remaining = 0 || isExact x hull then
+                x
+            else
+                let region = Region.pinning (fun i -> hull.Granularity[i] > 0.0) x hull.Region
+
+                let steps = {
+                    Region.mapRows (fun row -> { row with Offset = Region.slack x row }) region with
+                        LowerBounds = Vec.subtract region.LowerBounds x
+                        UpperBounds = Vec.subtract region.UpperBounds x
+                }
+
+                match DualActiveSet.nearestPoint (Region.inUnits hull.Sizes steps) (Array.zeroCreate x.Length) with
+                | QpOutcome.Optimal(step, _) ->
+                    correct (remaining - 1) (Polyhedron.clamp (Vec.add x (Vec.multiply step hull.Sizes)) region)
+                | _ -> x
+
+        correct Corrections (Polyhedron.clamp x hull.Region)

@@ -1,0 +1,222 @@
+namespace Dfo.Strategies
+
+open Dfo
+open Dfo.Numerics
+
+/// Whether the converter changes during a run.
+[<RequireQualifiedAccess>]
+type Phases =
+    /// One converter throughout.
+    | One
+    /// The two-phase method (Peyrega, 4.5.4). After so many times n + 1 evaluations, or once it has converged,
+    /// the solver starts again from its best point under BN, with a basis and scales that suit that point.
+    | Two of gradients: int
+
+/// How to remove linear equalities.
+type LinearOptions = {
+    /// That of the first phase, if there are two.
+    Converter: Converter
+    Phases: Phases
+}
+
+/// What the first of two phases keeps for the second.
+[<NoEquality; NoComparison>]
+type internal Handover = {
+    Setup: Setup
+    Hull: Hull
+    Outlook: Outlook
+    /// The evaluations of the run at which the phase ends.
+    Until: int
+    /// In the problem's variables, newest first.
+    Trials: Trial list
+}
+
+[<NoEquality; NoComparison; RequireQualifiedAccess>]
+type internal Course<'State> =
+    /// The problem has no linear constraints.
+    | Unchanged of 'State
+    /// Its only feasible point has been evaluated.
+    | Settled
+    | FirstPhase of 'State * Reformulation * Handover
+    | LastPhase of 'State * Reformulation
+
+/// The state of a solver inside `LinearConstraints.around`.
+[<NoEquality; NoComparison>]
+type Wrapped<'State> = internal { Course: Course<'State> }
+
+/// Known linear constraints for any solver (Audet, Le Digabel and Peyrega, "Linear equalities in blackbox
+/// optimization"; chapter 4 of Peyrega). The solver works in variables that satisfy the equalities by construction.
+[<RequireQualifiedAccess>]
+module LinearConstraints =
+
+    /// One converter throughout.
+    let converting (converter: Converter) : LinearOptions = { Converter = converter; Phases = Phases.One }
+
+    /// SVD:50-BN:50, the best method of the thesis.
+    let twoPhase: LinearOptions = { Converter = Converter.Svd; Phases = Phases.Two 50 }
+
+    /// BN throughout.
+    let defaults: LinearOptions = converting Converter.BasicNonbasic
+
+    let private hasRows (setup: Setup) : bool =
+        setup.LinearEqualities.Length + setup.LinearInequalities.Length > 0
+
+    /// The setup with its starts made feasible, and the hull of its feasible set.
+    let private prepare (setup: Setup) : Result<Setup * Hull, string> =
+        FeasiblePoint.nearest setup setup.Starts.Head
+        |> Result.bind (fun first ->
+            let others = setup.Starts.Tail |> List.choose (FeasiblePoint.nearest setup >> Result.toOption)
+
+            Hull.through first setup
+            |> Result.map (fun hull ->
+                { setup with Starts = first :: others |> List.map (Hull.polish hull) |> List.distinct }, hull))
+
+    let private firstOutlook (setup: Setup) (hull: Hull) : Outlook = {
+        Origin = setup.Starts.Head
+        Steps = Reformulation.firstSteps setup hull
+        Clearances = Basis.clearances hull.Sizes (Region.ofSetup setup) setup.Starts.Head
+    }
+
+    /// A solver that does not treat linear inequalities is not told of them; its points beyond them are rejected.
+    let private reformulate
+        (solver: Solver)
+        (converter: Converter)
+        (outlook: Outlook)
+        (setup: Setup, hull: Hull)
+        : Reformulation =
+        let posed = Conversion.create converter outlook hull |> Reformulation.pose setup hull
+
+        if List.contains Feature.LinearInequalities solver.Features then
+            posed
+        else
+            { posed with Setup = { posed.Setup with LinearInequalities = [||] } }
+
+    let private objection (options: LinearOptions) (solver: Solver) (setup: Setup) : string option =
+        match options.Phases with
+        | Phases.Two gradients when gradients < 1 -> Some $"the first phase needs at least 1 gradient, not {gradients}"
+        | _ when not (hasRows setup) -> solver.Untyped.Objection setup
+        | _ ->
+            match prepare setup with
+            | Error cause -> Some cause
+            | Ok(feasible, hull) when Hull.freedom hull > 0 ->
+                (reformulate solver options.Converter (firstOutlook feasible hull) (feasible, hull)).Setup
+                |> solver.Untyped.Objection
+            | Ok(feasible, _) when Setup.admits feasible.Starts.Head setup -> None
+            | Ok _ -> Some "the linear constraints leave one point, which violates a known constraint"
+
+    let private reportMoves (stated: Setup) (feasible: Setup) : Eval<unit> =
+        let region = Region.ofSetup stated
+
+        match stated.Starts with
+        | starts when starts |> List.forall (fun x -> Region.holdsWithin FeasiblePoint.Tolerance x region) -> Done()
+        | [ start ] ->
+            let distance = Print.number (Vec.distance start feasible.Starts.Head)
+            Eval.note $"x0 was moved by {distance} to the nearest point that satisfies the linear constraints"
+        | _ -> Eval.note "the starts were moved to the nearest points that satisfy the linear constraints"
+
+    let private inFirstPhase (posed: Reformulation) (handover: Handover) (work: Eval<'State>) : Eval<Course<'State>> =
+        Eval.recording (Reformulation.run posed work)
+        |> Eval.map (fun (state, fresh) ->
+            let paid = fresh |> List.filter (fun trial -> not trial.Standing.IsRejected)
+            Course.FirstPhase(state, posed, { handover with Trials = paid @ handover.Trials }))
+
+    let private inLastPhase (posed: Reformulation) (work: Eval<'State>) : Eval<Course<'State>> =
+        Reformulation.run posed work |> Eval.map (fun state -> Course.LastPhase(state, posed))
+
+    let private beginConverted
+        (options: LinearOptions)
+        (solver: Solver<'State>)
+        (setup: Setup)
+        (hull: Hull)
+        : Eval<Course<'State>> =
+        let outlook = firstOutlook setup hull
+        let posed = reformulate solver options.Converter outlook (setup, hull)
+
+        match options.Phases with
+        | Phases.Two gradients when hull.Region.EqualityRows.Length > 0 ->
+            eval {
+                let! spent = Eval.spent
+                let until = System.Int32.CreateSaturating(int64 spent + int64 gradients * int64 (Hull.freedom hull + 1))
+                let handover = { Setup = setup; Hull = hull; Outlook = outlook; Until = until; Trials = setup.Earlier }
+                return! inFirstPhase posed handover (Method.start solver posed.Setup)
+            }
+        | _ -> inLastPhase posed (Method.start solver posed.Setup)
+
+    let private start (options: LinearOptions) (solver: Solver<'State>) (stated: Setup) : Eval<Course<'State>> =
+        if hasRows stated then
+            eval {
+                let setup, hull = prepare stated |> Result.defaultWith (fun cause -> refuse $"{cause}")
+                do! reportMoves stated setup
+
+                if Hull.freedom hull > 0 then
+                    return! beginConverted options solver setup hull
+                else
+                    do! Eval.note "the linear constraints leave only one point"
+                    return! Eval.evaluate setup.Starts.Head |> Eval.map (fun _ -> Course.Settled)
+            }
+        else
+            Method.start solver stated |> Eval.map Course.Unchanged
+
+    /// Starts the solver again under BN from the best trial, with all trials so far.
+    let private secondPhase (solver: Solver<'State>) (handover: Handover) : Eval<Course<'State>> =
+        let oldestFirst =
+            handover.Trials
+            |> List.filter (fun trial -> Setup.admits trial.X handover.Setup)
+            |> List.rev
+            |> List.distinctBy _.X
+
+        let best = if oldestFirst.IsEmpty then handover.Outlook.Origin else (Trial.best oldestFirst).X
+        let others = oldestFirst |> List.filter (fun trial -> trial.X <> best) |> List.rev
+        let outlook = TwoPhase.outlook (Region.ofSetup handover.Setup) handover.Outlook best
+        let setup = { handover.Setup with Starts = [ best ]; Earlier = others }
+        let posed = reformulate solver Converter.BasicNonbasic outlook (setup, handover.Hull)
+        inLastPhase posed (Method.start solver posed.Setup)
+
+    let private step (solver: Solver<'State>) (course: Course<'State>) : Eval<Course<'State>> =
+        match course with
+        | Course.Unchanged state -> Method.step solver state |> Eval.map Course.Unchanged
+        | Course.Settled -> Done course
+        | Course.LastPhase(state, posed) -> inLastPhase posed (Method.step solver state)
+        | Course.FirstPhase(state, posed, handover) ->
+            eval {
+                let! spent = Eval.spent
+
+                if spent >= handover.Until || Method.hasConverged solver state then
+                    return! secondPhase solver handover
+                else
+                    return! inFirstPhase posed handover (Method.step solver state)
+            }
+
+    let private hasConverged (solver: Solver<'State>) (wrapped: Wrapped<'State>) : bool =
+        match wrapped.Course with
+        | Course.Unchanged state
+        | Course.LastPhase(state, _) -> Method.hasConverged solver state
+        | Course.Settled -> true
+        | Course.FirstPhase _ -> false
+
+    let private shape (solver: Solver<'State>) (wrapped: Wrapped<'State>) : Shape option =
+        match wrapped.Course with
+        | Course.Unchanged state -> Method.shape solver state
+        | Course.Settled -> None
+        | Course.FirstPhase(state, posed, _)
+        | Course.LastPhase(state, posed) -> Method.shape solver state |> Option.map (Reformulation.shape posed)
+
+    /// The wrapped solver's state, in its own variables; none where the constraints leave only one point.
+    let inner (wrapped: Wrapped<'State>) : 'State option =
+        match wrapped.Course with
+        | Course.Unchanged state
+        | Course.FirstPhase(state, _, _)
+        | Course.LastPhase(state, _) -> Some state
+        | Course.Settled -> None
+
+    /// The same solver, treating linear equalities and inequalities. It sees no equality, a feasible start and a region
+    /// with an interior. On a problem without linear constraints its run is unchanged.
+    let around (options: LinearOptions) (solver: Solver<'State>) : Solver<Wrapped<'State>> =
+        let wrap = Eval.map (fun course -> { Course = course })
+
+        Method.define solver.Name (start options solver >> wrap) (_.Course >> step solver >> wrap)
+        |> Method.described solver.Summary
+        |> Method.treating (List.distinct (solver.Features @ [ Feature.LinearInequalities; Feature.LinearEqualities ]))
+        |> Method.refusing (objection options solver)
+        |> Method.convergingWhen (hasConverged solver)
+        |> Method.showing (shape solver)

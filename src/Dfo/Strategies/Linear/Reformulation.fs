@@ -1,0 +1,188 @@
+namespace Dfo.Strategies
+
+open Dfo
+open Dfo.Numerics
+open Dfo.Subproblems
+
+/// Problem (4.3) of Peyrega: what the wrapped solver is told, and how its points become the problem's.
+[<NoEquality; NoComparison>]
+type internal Reformulation = {
+    Setup: Setup
+    Conversion: Conversion
+    /// The point to evaluate for z; none if z is infeasible by more than rounding.
+    Place: float[] -> float[] option
+}
+
+/// Poses a problem without its equalities.
+[<RequireQualifiedAccess>]
+module internal Reformulation =
+
+    /// A point this far beyond a row, in first steps, was meant to be on it.
+    [<Literal>]
+    let private Overshoot: float = 1e-9
+
+    /// A first step as a share of a variable's range or size, as in `Setup.scales`.
+    [<Literal>]
+    let private FirstStep: float = 0.1
+
+    /// A range so many times a variable's size says nothing of how far to step.
+    [<Literal>]
+    let private Wide: float = 1e3
+
+    /// The user's scales, else a tenth of each variable's true range, else of its size.
+    let firstSteps (setup: Setup) (hull: Hull) : float[] =
+        let guess (i: int) (size: float) : float =
+            let range = hull.Region.UpperBounds[i] - hull.Region.LowerBounds[i]
+            FirstStep * (if range > 0.0 && range < Wide * size then range else size)
+
+        setup.Scales |> Option.defaultWith (fun () -> Array.mapi guess hull.Sizes)
+
+    /// Whether the bounds alone imply a row.
+    let private isImplied (box: Polyhedron) (row: Hyperplane) : bool =
+        let farthest (k: int) (a: float) : float =
+            if a > 0.0 then box.UpperBounds[k]
+            elif a < 0.0 then box.LowerBounds[k]
+            else 0.0
+
+        let corner = Array.mapi farthest row.Normal
+        Vec.isFinite corner && Region.slack corner row >= -Region.Rounding * Region.terms corner row
+
+    /// Of rows that face the same way, the tightest.
+    let private withoutParallels (scales: float[]) (rows: Hyperplane[]) : Hyperplane[] =
+        let unit (row: Hyperplane) : float[] * float =
+            let normal = Vec.multiply row.Normal scales
+            Vec.normalize normal, row.Offset / Vec.norm normal
+
+        let units = Array.map unit rows
+
+        let hides (j: int) (k: int) : bool =
+            (snd units[k], k) < (snd units[j], j)
+            && Vec.distance (fst units[j]) (fst units[k]) <= Region.Rounding
+
+        [|
+            for j in 0 .. rows.Length - 1 do
+                if not (Seq.exists (hides j) (seq { 0 .. rows.Length - 1 })) then
+                    rows[j]
+        |]
+
+    /// L ≤ φ(z) ≤ U and the inequalities as rows in z, within the bounds ℓ and u of 4.3.2. None of them is redundant
+    /// in a way that the bounds or one other row would show.
+    let private convertedRegion (stated: Polyhedron) (hull: Hull) (conversion: Conversion) : Polyhedron =
+        let isConverted (i: int) : bool =
+            Hull.moves hull i && not (Array.contains i conversion.Kept)
+
+        let rows =
+            Array.append hull.Region.InequalityRows (Region.boundRows isConverted stated)
+            |> Array.map (Conversion.row conversion)
+            |> Array.filter (fun row -> Vec.normInfinity row.Normal > 0.0)
+
+        let bounds (none: float) (all: float[]) : float[] =
+            Array.append (Array.map (Array.get all) conversion.Kept) (Array.create conversion.Readers.Length none)
+
+        let loose = Polyhedron.box (bounds -infinity hull.Region.LowerBounds) (bounds infinity hull.Region.UpperBounds)
+
+        let box =
+            if conversion.Readers.Length = 0 then
+                loose
+            else
+                let lower, upper =
+                    Region.ranges conversion.Scales conversion.Centre { loose with InequalityRows = rows }
+
+                let mixed (own: float[]) =
+                    Array.mapi (fun k bound -> if k < conversion.Kept.Length then own[k] else bound)
+
+                Polyhedron.box (mixed loose.LowerBounds lower) (mixed loose.UpperBounds upper)
+
+        {
+            box with
+                InequalityRows = rows |> Array.filter (isImplied box >> not) |> withoutParallels conversion.Scales
+        }
+
+    /// φ(z), with each variable that is on a bound but for rounding exactly on it.
+    let private onBounds (hull: Hull) (conversion: Conversion) (z: float[]) : float[] =
+        let x = Conversion.apply conversion z
+
+        let settle (i: int) (value: float) : float =
+            let margin = Region.Rounding * abs (value - conversion.Origin[i])
+            let lower, upper = hull.Region.LowerBounds[i], hull.Region.UpperBounds[i]
+
+            if value <= lower + margin then lower
+            elif value >= upper - margin then upper
+            else value
+
+        Array.mapi settle x
+
+    /// Whether z is feasible, or misses by no more than a solver's rounding could explain.
+    let private isMeant (inner: Setup) (region: Polyhedron) (scales: float[]) (z: float[]) : bool =
+        let allowed (row: Hyperplane) : float =
+            Overshoot * Vec.norm (Vec.multiply row.Normal scales)
+
+        Setup.admits z inner
+        || Vec.isFinite z && Polyhedron.clamp z region = z && Region.meetsRows allowed z region
+
+    /// The problem in the variables of a conversion. The setup's starts must be feasible.
+    let pose (setup: Setup) (hull: Hull) (conversion: Conversion) : Reformulation =
+        let region = convertedRegion (Region.ofSetup setup) hull conversion
+
+        let convert (x: float[]) : float[] =
+            Polyhedron.clamp (Conversion.invert conversion x) region
+
+        let starts = setup.Starts |> List.map (fun x -> convert x, x)
+
+        let linear = {
+            setup with
+                Starts = List.map fst starts
+                Lower = region.LowerBounds
+                Upper = region.UpperBounds
+                Granularity =
+                    Array.append
+                        (Array.map (Array.get setup.Granularity) conversion.Kept)
+                        (Array.zeroCreate conversion.Readers.Length)
+                Scales = Some conversion.Scales
+                LinearEqualities = [||]
+                LinearInequalities =
+                    region.InequalityRows |> Array.map (fun row -> { Coefficients = row.Normal; Bound = row.Offset })
+                KnownConstraints = [||]
+        }
+
+        let place (z: float[]) : float[] option =
+            match starts |> List.tryFind (fun (start, _) -> start = z) with
+            | Some(_, x) -> Some x
+            | None when isMeant linear region conversion.Scales z -> Some(Hull.polish hull (onBounds hull conversion z))
+            | None -> None
+
+        // A solver also asks a known constraint beyond the rows, to learn its slope.
+        let nearby (z: float[]) : float[] =
+            place z |> Option.defaultWith (fun () -> onBounds hull conversion z)
+
+        let earlier =
+            setup.Earlier
+            |> List.filter (fun trial -> Setup.admits trial.X setup)
+            |> List.map (fun trial -> { trial with X = convert trial.X })
+
+        {
+            Setup = {
+                linear with
+                    Earlier = earlier
+                    KnownConstraints = setup.KnownConstraints |> Array.map ((>>) nearby)
+            }
+            Conversion = conversion
+            Place = place
+        }
+
+    /// Runs a computation in z. An infeasible z becomes a point that the session rejects at no cost.
+    let run (reformulation: Reformulation) (computation: Eval<'T>) : Eval<'T> =
+        let nowhere = Array.create reformulation.Conversion.Origin.Length nan
+        Eval.through (reformulation.Place >> Option.defaultValue nowhere) computation
+
+    /// A shape in z as the shape in x that just holds it.
+    let shape (reformulation: Reformulation) (shape: Shape) : Shape =
+        let point = Conversion.apply reformulation.Conversion
+
+        let extents (measure: float[] -> float) (sizes: float[]) : float[] =
+            Array.map2 Vec.scale sizes reformulation.Conversion.Axes |> Array.transpose |> Array.map measure
+
+        match shape with
+        | Shape.Frame(centre, halfWidths) -> Shape.Frame(point centre, extents (Array.sumBy abs) halfWidths)
+        | Shape.Ball(centre, radii) -> Shape.Ball(point centre, extents Vec.norm radii)
+        | Shape.Simplex vertices -> Shape.Simplex(Array.map point vertices)

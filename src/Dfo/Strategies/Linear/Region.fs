@@ -1,0 +1,134 @@
+namespace Dfo.Strategies
+
+open System
+open Dfo
+open Dfo.Numerics
+open Dfo.Subproblems
+
+/// The bounds and linear rows of a setup as a polyhedron, measured in units that suit each variable.
+[<RequireQualifiedAccess>]
+module internal Region =
+
+    /// A difference below this share of its terms is rounding.
+    [<Literal>]
+    let Rounding: float = 1e-13
+
+    /// A bound so many sizes away, such as 1e20, is the user's way to write "none".
+    [<Literal>]
+    let private Remote: float = 1e8
+
+    /// The bounds and rows.
+    let ofSetup (setup: Setup) : Polyhedron =
+        let planes = Array.map (fun (row: LinearRow) -> { Normal = row.Coefficients; Offset = row.Bound })
+
+        {
+            Polyhedron.box setup.Lower setup.Upper with
+                EqualityRows = planes setup.LinearEqualities
+                InequalityRows = planes setup.LinearInequalities
+        }
+
+    /// b − aᵀx.
+    let slack (x: float[]) (row: Hyperplane) : float = row.Offset - Vec.dot row.Normal x
+
+    /// |b| + Σ|aᵢxᵢ|, to which the rounding of the slack is proportional.
+    let terms (x: float[]) (row: Hyperplane) : float =
+        let mutable sum = abs row.Offset
+
+        for i in 0 .. x.Length - 1 do
+            sum <- sum + abs (row.Normal[i] * x[i])
+
+        sum
+
+    /// Whether x misses no row by more than is allowed it.
+    let meetsRows (allowed: Hyperplane -> float) (x: float[]) (region: Polyhedron) : bool =
+        region.EqualityRows |> Array.forall (fun row -> abs (slack x row) <= allowed row)
+        && region.InequalityRows |> Array.forall (fun row -> -(slack x row) <= allowed row)
+
+    /// Whether x misses no row by more than a share of its terms.
+    let holdsWithin (share: float) (x: float[]) (region: Polyhedron) : bool =
+        meetsRows (fun row -> share * terms x row) x region
+
+    /// Changes every row.
+    let mapRows (change: Hyperplane -> Hyperplane) (region: Polyhedron) : Polyhedron = {
+        region with
+            EqualityRows = Array.map change region.EqualityRows
+            InequalityRows = Array.map change region.InequalityRows
+    }
+
+    /// The region of x / units.
+    let inUnits (units: float[]) (region: Polyhedron) : Polyhedron = {
+        mapRows (fun row -> { row with Normal = Vec.multiply row.Normal units }) region with
+            LowerBounds = Vec.divide region.LowerBounds units
+            UpperBounds = Vec.divide region.UpperBounds units
+    }
+
+    /// Holds the chosen variables at their values in x.
+    let pinning (isPinned: int -> bool) (x: float[]) (region: Polyhedron) : Polyhedron =
+        let pin = Array.mapi (fun i bound -> if isPinned i then x[i] else bound)
+        { region with LowerBounds = pin region.LowerBounds; UpperBounds = pin region.UpperBounds }
+
+    /// Each finite bound of the chosen variables as an inequality.
+    let boundRows (isChosen: int -> bool) (region: Polyhedron) : Hyperplane[] =
+        let n = region.LowerBounds.Length
+
+        [|
+            for i in Seq.filter isChosen (seq { 0 .. n - 1 }) do
+                if region.LowerBounds[i] > -infinity then
+                    { Normal = Vec.scale -1.0 (Vec.unit n i); Offset = -region.LowerBounds[i] }
+
+                if region.UpperBounds[i] < infinity then
+                    { Normal = Vec.unit n i; Offset = region.UpperBounds[i] }
+        |]
+
+    /// The size of each variable near x, as a power of two, so that dividing by it is exact. A value near zero says
+    /// little, so a size is at least what makes the variable count in one of its rows, as far as its bounds allow.
+    let sizes (x: float[]) (region: Polyhedron) : float[] =
+        let noise = Rounding * Vec.normInfinity x
+        let values = x |> Array.map (fun value -> if abs value > noise then abs value else 0.0)
+
+        let rows =
+            Array.append region.EqualityRows region.InequalityRows
+            |> Array.map (fun row ->
+                row.Normal, max (abs row.Offset) (Vec.normInfinity (Vec.multiply row.Normal values)))
+            |> Array.filter (fun (_, largest) -> largest > 0.0)
+
+        let size (i: int) (value: float) : float =
+            let counting = rows |> Array.fold (fun least (a, largest) -> min least (largest / abs a[i])) infinity
+            let range = region.UpperBounds[i] - region.LowerBounds[i]
+
+            if counting < Remote * (if value > 0.0 then value else infinity) then max value (min range counting)
+            elif value > 0.0 then value
+            else min range 1.0
+
+        values
+        |> Array.mapi size
+        |> Array.map (fun size -> if size > 0.0 then Math.ScaleB(1.0, Math.ILogB size) else 1.0)
+
+    /// The least and greatest value of each variable, by linear programs around a point of the region (Peyrega, 4.3.2).
+    let ranges (units: float[]) (x: float[]) (region: Polyhedron) : float[] * float[] =
+        let steps = region |> Polyhedron.shift x |> inUnits units
+
+        // A linear program that visits a remote bound comes back without its digits.
+        let near = Array.map (fun (bound: float) -> if abs bound > Remote then bound * infinity else bound)
+
+        let place (bounds: float[]) (stated: float[]) (i: int) (step: float) : float =
+            if abs step = infinity || abs (step - stated[i]) <= Rounding * (1.0 + abs step) then
+                bounds[i]
+            else
+                x[i] + units[i] * step
+
+        let nearby = {
+            steps with
+                LowerBounds = near steps.LowerBounds
+                UpperBounds = near steps.UpperBounds
+                InequalityRows =
+                    steps.InequalityRows |> Array.filter (fun row -> row.Offset <= Remote * Vec.norm row.Normal)
+        }
+
+        match LinearProgram.ranges nearby with
+        | Ok(least, greatest) ->
+            least |> Array.mapi (place region.LowerBounds steps.LowerBounds) |> Vec.clamp region.LowerBounds x,
+            greatest
+            |> Array.mapi (place region.UpperBounds steps.UpperBounds)
+            |> Vec.clamp x region.UpperBounds
+        | Error _ -> region.LowerBounds, region.UpperBounds
