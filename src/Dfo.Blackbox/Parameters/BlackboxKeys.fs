@@ -37,14 +37,14 @@ module internal BlackboxKeys =
         let counts = words |> List.exists (fun word -> word.ToUpperInvariant() = "CNT_EVAL")
 
         match columns |> Array.filter _.IsObjective |> Array.length with
-        | 0 -> entry |> Entry.refuse $"one output must be OBJ"
+        | 0 -> entry |> Entry.refuse "one output must be OBJ"
         | 1 ->
             columns,
             [
                 if counts then
                     entry |> Entry.warning "has CNT_EVAL, which is ignored: every call counts"
             ]
-        | _ -> entry |> Entry.refuse $"several objectives are not supported"
+        | _ -> entry |> Entry.refuse "several objectives are not supported"
 
     /// A word after $ stands as it is; any other may name a file in the parameter file's folder.
     let private (|Literal|InFolder|) (word: string) : Choice<string, string> =
@@ -65,7 +65,7 @@ module internal BlackboxKeys =
         | [ command ] -> Entry.splitCommand entry.Place command
         | InFolder _ :: _ as words when List.forall (isFile entry) words ->
             entry
-            |> Entry.refuse $"several programs are not supported; put one command with its arguments in quotes"
+            |> Entry.refuse "several programs are not supported; put one command with its arguments in quotes"
         | words -> words
 
     let private temporaryFolder (entries: Entry list) : string =
@@ -82,7 +82,7 @@ module internal BlackboxKeys =
     let program (entries: Entry list) (entry: Entry) : ExternalProgram =
         let executable, arguments =
             match commandWords entry with
-            | [] -> entry |> Entry.refuse $"expected a program"
+            | [] -> entry |> Entry.refuse "expected a program"
             | Literal _ :: InFolder script :: _ when looksLikeScript script && not (isFile entry script) ->
                 entry
                 |> Entry.refuse $"there is no file '{Entry.path entry script}' (after $, a word is passed as it is)"
@@ -102,4 +102,4 @@ module internal BlackboxKeys =
         | Ok _ -> program
         | Error cause when ExternalProgram.locate({ program with Executable = bare }).IsOk ->
             entry |> Entry.refuse $"{cause}; for the one on the PATH, write ${bare}"
-        | Error cause -> entry |> Entry.refuse $"{cause}"
+        | Error cause -> entry |> Entry.refuse cause

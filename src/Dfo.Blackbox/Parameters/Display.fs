@@ -116,7 +116,7 @@ module Display =
 
     let private statistics (columns: Column[]) (entry: Entry) : Statistic list * string list =
         if entry.Words.IsEmpty then
-            entry |> Entry.refuse $"expected what to show, such as BBE OBJ"
+            entry |> Entry.refuse "expected what to show, such as BBE OBJ"
 
         let parts = entry.Words |> List.map (fun word -> word, statistic columns word)
         let unknown, known = parts |> List.partition (fun (word, part) -> part.IsText && isOtherKeyword word)

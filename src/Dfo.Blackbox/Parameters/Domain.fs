@@ -19,12 +19,12 @@ module internal Domain =
         | "BIN"
         | "BINARY" -> Some Variable.Binary
         | "C"
-        | "CAT" -> entry |> Entry.refuse $"categorical variables are not supported"
+        | "CAT" -> entry |> Entry.refuse "categorical variables are not supported"
         | _ -> entry |> Entry.refuse $"{quote word} is not R, I or B"
 
     let private granularity (entry: Entry) (word: string) : float option =
         match Entry.optionalNumber entry word with
-        | Some step when step < 0.0 -> entry |> Entry.refuse $"a step cannot be negative, as {step} is"
+        | Some step when step < 0.0 -> entry |> Entry.refuse $"a step cannot be negative, as {Number.print step} is"
         | step -> step |> Option.filter (fun step -> step > 0.0)
 
     let private kindOf
@@ -38,7 +38,8 @@ module internal Domain =
         | Variable.Real, Some step -> Some { Value = Variable.Granular step.Value; By = step.By }
         | Variable.Integer, Some step when step.Value = floor step.Value ->
             Some { Value = Variable.Granular step.Value; By = step.By }
-        | _, Some step -> step.By |> Entry.refuse $"the type of {name} does not allow steps of {step.Value}"
+        | _, Some step ->
+            step.By |> Entry.refuse $"the type of {name} does not allow steps of {Number.print step.Value}"
 
     /// Whether a value of this kind lies in the interval, up to the rounding of a decimal step.
     let private hasValue (lower: float) (upper: float) (kind: Variable) : bool =
@@ -57,7 +58,9 @@ module internal Domain =
         let low, high = Vector.valueOr -infinity lower, Vector.valueOr infinity upper
 
         match upper with
-        | Some upper when low > high -> upper.By |> Entry.refuse $"{high} is below the lower bound {low} of {name}"
+        | Some upper when low > high ->
+            upper.By
+            |> Entry.refuse $"{Number.print high} is below the lower bound {Number.print low} of {name}"
         | _ -> ()
 
         let variable = Vector.valueOr Variable.Real kind
@@ -65,7 +68,9 @@ module internal Domain =
 
         match kind with
         | Some kind when not (hasValue least most variable) ->
-            kind.By |> Entry.refuse $"{name} can take no such value between its bounds {low} and {high}"
+            kind.By
+            |> Entry.refuse
+                $"{name} can take no such value between its bounds {Number.print low} and {Number.print high}"
         | _ -> { Name = name; Kind = variable; Lower = least; Upper = most }
 
     let private axes (dimension: int) (entries: Entry list) : Axis[] =
@@ -81,7 +86,8 @@ module internal Domain =
     let private within (axis: Axis) (given: Given<float>) : float =
         if given.Value < axis.Lower || given.Value > axis.Upper then
             given.By
-            |> Entry.refuse $"{axis.Name} is {given.Value}, outside its bounds {axis.Lower} and {axis.Upper}"
+            |> Entry.refuse
+                $"{axis.Name} is {Number.print given.Value}, outside its bounds {Number.print axis.Lower} and {Number.print axis.Upper}"
 
         given.Value
 
@@ -105,7 +111,8 @@ module internal Domain =
         | None -> axis
         | Some given when not (hasValue given.Value given.Value axis.Kind) ->
             given.By
-            |> Entry.refuse $"{axis.Name} cannot be fixed at {given.Value}: its type or granularity forbids it"
+            |> Entry.refuse
+                $"{axis.Name} cannot be fixed at {Number.print given.Value}: its type or granularity forbids it"
         | Some given -> { axis with Kind = Variable.Fixed(within axis given) }
 
     let private point (axes: Axis[]) (start: StatedStart) : float[] =
@@ -133,7 +140,7 @@ module internal Domain =
         | Some share when isShare ->
             match share * axis.Upper - share * axis.Lower with
             | size when size > 0.0 && size < infinity -> Some size
-            | size -> given.By |> Entry.refuse $"{quote given.Value} of the range of {axis.Name} is {size}"
+            | size -> given.By |> Entry.refuse $"{quote given.Value} of the range of {axis.Name} is {Number.print size}"
         | size -> size
 
     let private scale (axes: Axis[]) (entries: Entry list) (problem: Problem) : Problem =

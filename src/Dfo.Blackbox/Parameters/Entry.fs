@@ -10,8 +10,8 @@ type internal Entry = { Place: Place; Key: string; Words: string list }
 /// Splits a parameter file into entries, and reads their words.
 module internal Entry =
 
-    let refuse (cause: FormattableString) (entry: Entry) : 'T =
-        entry.Place |> Place.refuse $"{entry.Key}: {FormattableString.Invariant cause}"
+    let refuse (cause: string) (entry: Entry) : 'T =
+        entry.Place |> Place.refuse $"{entry.Key}: {cause}"
 
     let warning (text: string) (entry: Entry) : string = $"{entry.Place}: {entry.Key} {text}"
 
@@ -24,7 +24,7 @@ module internal Entry =
     let private split (word: Regex) (place: Place) (text: string) : string list = [
         for found in word.Matches text do
             if found.Groups["unclosed"].Success then
-                place |> Place.refuse $"a quote is not closed"
+                place |> Place.refuse "a quote is not closed"
 
             if found.Groups["text"].Success then
                 found.Groups["mark"].Value + found.Groups["text"].Value

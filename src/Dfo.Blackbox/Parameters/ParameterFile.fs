@@ -46,7 +46,7 @@ module ParameterFile =
     let private timeLimit (entry: Entry) : Stop =
         match Entry.number entry (Entry.word entry) with
         | seconds when seconds >= 0.001 -> Stop.time (TimeSpan.FromSeconds(min seconds MaxSeconds))
-        | seconds -> entry |> Entry.refuse $"expected at least 0.001 seconds, got {seconds}"
+        | seconds -> entry |> Entry.refuse $"expected at least 0.001 seconds, got {Number.print seconds}"
 
     let private otherStops (entries: Entry list) : Stop list =
         List.choose id [

@@ -53,7 +53,7 @@ module internal Vector =
         match entry.Words with
         | Entry.Bracketed [ "*"; word ] -> List.replicate dimension (given word) |> whole
         | Entry.Bracketed words -> List.map given words |> whole
-        | ("(" | "[") :: _ -> entry |> Entry.refuse $"the line must end with the vector's closing bracket"
+        | ("(" | "[") :: _ -> entry |> Entry.refuse "the line must end with the vector's closing bracket"
         | [ range; word ] -> [ for index in indices dimension entry range -> index, given word ]
         | [ name ] when namesFile name -> wordsOfFile entry name |> whole
         | _ -> entry |> Entry.refuse $"expected {dimension} values in parentheses, or *, i or i-j and one value"

@@ -1,6 +1,5 @@
 namespace Dfo.Blackbox
 
-open System
 open Dfo
 
 /// A file as the user named it and, unless all of it is meant, a line counted from 1.
@@ -25,8 +24,7 @@ module internal Place =
 
     let ofFile (file: string) : Place = { File = file; Line = None }
 
-    let refuse (cause: FormattableString) (place: Place) : 'T =
-        raise (InputException(place, FormattableString.Invariant cause))
+    let refuse (cause: string) (place: Place) : 'T = raise (InputException(place, cause))
 
 [<AutoOpen>]
 module internal Quoting =

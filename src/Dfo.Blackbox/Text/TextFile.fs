@@ -49,8 +49,8 @@ module internal TextFile =
             decode (readBytes path)
         with
         | :? InputException -> reraise ()
-        | _ when Directory.Exists path -> place |> Place.refuse $"this is a folder, not a file"
-        | _ when not (File.Exists path) -> place |> Place.refuse $"there is no such file"
+        | _ when Directory.Exists path -> place |> Place.refuse "this is a folder, not a file"
+        | _ when not (File.Exists path) -> place |> Place.refuse "there is no such file"
         | :? IOException
         | :? UnauthorizedAccessException as error -> place |> Place.refuse $"cannot be read: {error.Message}"
 
@@ -59,7 +59,7 @@ module internal TextFile =
         let text = readText path
 
         if text.Contains '\000' then
-            Place.ofFile path |> Place.refuse $"this is not a text file"
+            Place.ofFile path |> Place.refuse "this is not a text file"
 
         [
             for index, line in text.Split([| "\r\n"; "\n"; "\r" |], StringSplitOptions.None) |> Seq.indexed do
