@@ -2,7 +2,7 @@ namespace Dfo.DirectSearch
 
 open Dfo
 
-/// The extreme and the progressive barrier (Peyrega, 2.2.3 and 5.2.3).
+/// The extreme barrier, the progressive barrier and the filter (Peyrega, 2.2 and 5.2.3).
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Barrier =
 
@@ -27,6 +27,22 @@ module Barrier =
         | Some feasible, infeasible -> feasible, infeasible
         | None, Some infeasible -> infeasible, None
         | None, None -> barrier.Best, None
+
+    /// The best trial first, and then the infeasible incumbent. Near the best trial is where models need points.
+    let bestFirst (barrier: Barrier) : Trial * Trial option =
+        barrier.Best, infeasibleIncumbent barrier |> Option.filter (fun trial -> trial.X <> barrier.Best.X)
+
+    /// The centres under the filter: the best trial, and the least infeasible one beside a feasible one.
+    let filterCentres (barrier: Barrier) : Trial * Trial option =
+        barrier.Best, feasibleIncumbent barrier |> Option.bind (fun _ -> List.tryLast barrier.Front)
+
+    /// The best trial so far, those of the running iteration included.
+    let leader (state: State) : Trial =
+        Trial.best (state.Barrier.Best :: List.rev state.Fresh)
+
+    /// Whether the running iteration has found a trial better than the best.
+    let hasAdvanced (state: State) : bool =
+        List.exists (Trial.beats state.Barrier.Best) state.Fresh
 
     let private isWithin (barrier: Barrier) (trial: Trial) : bool =
         trial.Standing.IsInfeasible
@@ -70,7 +86,8 @@ module Barrier =
             Front = barrier.Front |> List.skipWhile (fun trial -> trial.Infeasibility > threshold)
     }
 
-    let private admitFresh (state: State) : Barrier =
+    /// The barrier with the trials of the running iteration.
+    let admitFresh (state: State) : Barrier =
         List.fold admit state.Barrier (List.rev state.Fresh)
 
     /// The extreme barrier: only the best trial counts. Until one is feasible, that is the least infeasible.
@@ -95,3 +112,14 @@ module Barrier =
             | Some incumbent, _ -> incumbent.Infeasibility
 
         Done { state with Barrier = lowerTo threshold barrier }
+
+    /// The filter of GPS: there is no threshold, and any trial that no other dominates keeps the mesh from refining.
+    let filter (state: State) : Eval<State> =
+        let barrier = admitFresh state
+
+        let verdict =
+            if Trial.beats state.Barrier.Best barrier.Best then Verdict.Dominating
+            elif LanguagePrimitives.PhysicalEquality barrier.Front state.Barrier.Front then Verdict.Unsuccessful
+            else Verdict.Improving
+
+        Done { state with Barrier = barrier; Verdict = verdict }

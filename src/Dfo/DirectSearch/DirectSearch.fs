@@ -31,6 +31,7 @@ module DirectSearch =
         HaltonIndex = 0
         LargestHaltonIndex = 0
         Rng = Rng.ofSeed setup.Seed
+        Memory = Map.empty
     }
 
     /// Evaluates the starts.
@@ -55,10 +56,15 @@ module DirectSearch =
                 Rng = Rng.ofSeed (seed ^^^ state.Iteration)
         }
 
-    /// The solver that repeats an iteration until the mesh is exhausted.
-    let define (name: string) (iteration: Stage<State>) : Solver<State> =
-        Method.define name start (openIteration >> iteration)
+    /// Like `define`, with a stage that runs once, after the starts. The barrier takes its trials in.
+    let defineAfter (opening: Stage<State>) (name: string) (iteration: Stage<State>) : Solver<State> =
+        let settle (state: State) = { state with Barrier = Barrier.admitFresh state }
+
+        Method.define name (start >=> opening >> Eval.map settle) (openIteration >> iteration)
         |> Method.treating (List.except [ Feature.LinearEqualities ] Feature.all)
         |> Method.convergingWhen (fun state -> Mesh.isExhausted state.Mesh)
         |> Method.showing (fun state ->
             Some(Shape.Frame((fst (Barrier.centres state.Barrier)).X, Mesh.frameSizes state.Mesh)))
+
+    /// The solver that repeats an iteration until the mesh is exhausted.
+    let define (name: string) (iteration: Stage<State>) : Solver<State> = defineAfter Stage.skip name iteration

@@ -4,7 +4,7 @@ open System
 open Dfo
 open Dfo.Numerics
 
-/// The directions of a poll, in frame sizes: no entry exceeds 1 in size.
+/// The directions of a poll, in frame sizes.
 type Directions = State -> float[][]
 
 /// Sets of directions that span the space positively.
@@ -19,17 +19,83 @@ module Directions =
     let withOpposites (basis: float[][]) : float[][] =
         Array.append basis (Array.map (Vec.scale -1.0) basis)
 
+    /// A basis and the negative of its sum: n + 1 directions.
+    let withNegativeSum (basis: float[][]) : float[][] =
+        Array.append basis [| Vec.scale -1.0 (Array.reduce Vec.add basis) |]
+
+    /// The n unit vectors.
+    let coordinateBasis (state: State) : float[][] =
+        Mat.identity (Setup.dimension state.Setup)
+
+    /// The 2n directions of coordinate search.
+    let coordinate (state: State) : float[][] = withOpposites (coordinateBasis state)
+
     /// Seed 0 starts the Halton sequence at n + 1, as published; another seed starts it further on.
     let private haltonStart (setup: Setup) : int =
         let offset = if setup.Seed = 0 then 0 else fst (Rng.below 1_000_000 (Rng.ofSeed setup.Seed))
         Setup.dimension setup + 1 + offset
 
-    /// The 2n directions of OrthoMADS (Le Digabel, 5.2.4).
-    let orthogonal (state: State) : float[][] =
+    /// The Householder basis of OrthoMADS (Le Digabel, 5.2.3).
+    let orthogonalBasis (state: State) : float[][] =
         let level = min ExactLevels (abs (Mesh.level state.Mesh))
 
         Halton.point (Setup.dimension state.Setup) (haltonStart state.Setup + state.HaltonIndex)
         |> Halton.adjust level
         |> Halton.householder
         |> Array.map (Vec.scale (Math.ScaleB(1.0, -level)))
-        |> withOpposites
+
+    /// The 2n directions of OrthoMADS (Le Digabel, 5.2.4).
+    let orthogonal (state: State) : float[][] = withOpposites (orthogonalBasis state)
+
+    /// A vector of LTMADS: ±1 at the pivot, and at the other places a multiple of 2^−ℓ strictly between −1 and 1.
+    let private triangularVector (level: int) (dimension: int) (rng: Rng) (pivot: int, others: int[]) : float[] * Rng =
+        let draws, rng = Rng.array dimension Rng.uniform rng
+        let size = Math.ScaleB(1.0, level)
+        let vector = Vec.scale (if draws[pivot] < 0.5 then -1.0 else 1.0) (Vec.unit dimension pivot)
+
+        for i in others do
+            vector[i] <- (floor (draws[i] * (2.0 * size - 1.0)) - size + 1.0) / size
+
+        vector, rng
+
+    /// The random, permuted lower triangular basis of LTMADS (Le Digabel, 1.4.3). Its one full vector depends on the
+    /// level alone, so that the failed polls become dense whatever the successful ones do.
+    let triangularBasis (state: State) : float[][] =
+        let n, level = Setup.dimension state.Setup, Math.Clamp(Mesh.level state.Mesh, 0, ExactLevels)
+        let ofLevel = Rng.ofSeed (state.Setup.Seed * (ExactLevels + 1) + level)
+        let pivot, ofLevel = Rng.below n ofLevel
+        let rows, rng = Rng.shuffle (Array.except [ pivot ] [| 0 .. n - 1 |]) state.Rng
+        let full, _ = triangularVector level n ofLevel (pivot, rows)
+
+        let rest, rng =
+            rows
+            |> Array.mapi (fun k row -> row, rows[k + 1 ..])
+            |> Array.mapFold (triangularVector level n) rng
+
+        Rng.shuffle (Array.append [| full |] rest) rng |> fst
+
+    /// A random orthonormal basis of the span of some variables.
+    let private rotation (dimension: int) (rng: Rng) (variables: int[]) : float[][] * Rng =
+        let draws, rng = Rng.array variables.Length Rng.normal rng
+        let axis = Array.zeroCreate dimension
+        variables |> Array.iteri (fun k i -> axis[i] <- draws[k])
+        let reflection = Halton.householder (Vec.normalize axis)
+        variables |> Array.map (fun i -> reflection[i]), rng
+
+    /// Every so many iterations the bounds are ignored, which keeps the directions dense.
+    [<Literal>]
+    let private FreeTurn: int = 3
+
+    /// An orthogonal basis that suits the variables. The real ones are rotated at random. Granular ones keep to
+    /// their axes, where rounding does no harm. So, mostly, do those within half a frame of a bound, to follow it.
+    let conformingBasis (state: State) : float[][] =
+        let setup, centre, frame = state.Setup, state.Barrier.Best.X, Mesh.frameSizes state.Mesh
+
+        let isNearBound i =
+            min (centre[i] - setup.Lower[i]) (setup.Upper[i] - centre[i]) < 0.5 * frame[i]
+
+        let keepsAxis i =
+            setup.Granularity[i] > 0.0 || (state.Iteration % FreeTurn <> 0 && isNearBound i)
+
+        let straight, turned = Array.partition keepsAxis [| 0 .. centre.Length - 1 |]
+        Array.append (fst (rotation centre.Length state.Rng turned)) (Array.map (Vec.unit centre.Length) straight)

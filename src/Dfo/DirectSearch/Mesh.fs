@@ -17,6 +17,7 @@ module Mesh =
         Scales = Setup.scales setup
         Granularity = setup.Granularity
         Levels = Array.zeroCreate (Setup.dimension setup)
+        Fineness = 0
     }
 
     /// ℓ: the level of the coarsest variable.
@@ -33,7 +34,7 @@ module Mesh =
 
     /// Δᵐ of each variable: the spacing of the lattice.
     let meshSizes (mesh: Mesh) : float[] =
-        sizes (fun level -> -2 * max 0 level) mesh
+        sizes (fun level -> -2 * max 0 level - mesh.Fineness) mesh
 
     /// The point of the lattice through the centre that is nearest to centre + step.
     let project (centre: float[]) (step: float[]) (mesh: Mesh) : float[] =
@@ -63,3 +64,48 @@ module Mesh =
             | Verdict.Unsuccessful -> 1
 
         Done { state with Mesh = refine change state.Mesh }
+
+    /// The update of LTMADS: like `isotropic`, but the frame never outgrows its first size.
+    let capped (state: State) : Eval<State> =
+        if state.Verdict.IsDominating && level state.Mesh <= 0 then Done state else isotropic state
+
+    /// So many successes in a row show a frame that is far too small, or an unbounded problem.
+    [<Literal>]
+    let private LongStreak: int = 1000
+
+    let private streak: Slot<int> = Slot.create "successes in a row" 0
+
+    /// The update of coordinate search: the frame halves after an unsuccessful iteration, and stays after a success.
+    /// Only in a very long run of successes does it grow, or an unbounded problem would never end.
+    let shrinking (state: State) : Eval<State> =
+        let successes = if state.Verdict.IsDominating then Slot.read streak state + 1 else 0
+        let state = Slot.write streak successes state
+        if state.Verdict.IsDominating && successes <= LongStreak then Done state else isotropic state
+
+    /// A step is long in a variable if it is this many times 1/√n frames, which is what an even step has in each.
+    [<Literal>]
+    let private LongStep: float = 1.5
+
+    /// It must also reach this share of what the step has in any other variable.
+    [<Literal>]
+    let private Anisotropy: float = 0.3
+
+    /// No variable lags more levels behind the coarsest, so that the frame never loses a dimension.
+    [<Literal>]
+    let private LevelSpread: int = 6
+
+    /// The frame doubles only in the variables in which a step used much of it.
+    let private widen (step: float[]) (mesh: Mesh) : Mesh =
+        let used = Vec.divide step (frameSizes mesh) |> Array.map abs
+        let enough = max (min 0.9 (LongStep / sqrt (float step.Length))) (Anisotropy * Array.max used)
+        let levels = Array.map2 (fun level share -> if share >= enough then level - 1 else level) mesh.Levels used
+        let finest = Array.min levels + LevelSpread
+        { mesh with Levels = Array.map (min finest) levels }
+
+    /// Each variable finds its own scale: all frames halve after an unsuccessful iteration, and after a dominating
+    /// one only those double in which the step was long.
+    let anisotropic (state: State) : Eval<State> =
+        match state.Verdict, state.LastSuccess with
+        | Verdict.Dominating, Some(success, _) ->
+            Done { state with Mesh = widen (Vec.subtract success.To.X success.From) state.Mesh }
+        | _ -> isotropic state

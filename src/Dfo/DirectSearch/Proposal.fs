@@ -43,6 +43,34 @@ module Proposal =
 
         map order proposal
 
+    /// Orders points by a forecast of their trials. Those forecast to dominate come first.
+    let internal byForecast (forecasts: Trial[]) (state: State) (candidates: Candidate[]) : Candidate[] =
+        let rank (forecast: Trial, _) =
+            not (Barrier.judge forecast state.Barrier).IsDominating,
+            forecast.Standing,
+            forecast.Infeasibility,
+            forecast.Objective
+
+        Array.zip forecasts candidates |> Seq.sortBy rank |> Seq.map snd |> Array.ofSeq
+
+    /// Puts first the points that the static surrogate prefers. Without a surrogate the order stays.
+    let bySurrogate (proposal: Proposal) (state: State) : Eval<Candidate[]> =
+        eval {
+            let! candidates = proposal state
+
+            if state.Setup.HasSurrogate then
+                let! estimates = Eval.estimateAll (Array.map _.Point candidates)
+                return byForecast estimates state candidates
+            else
+                return candidates
+        }
+
+    /// The point of the mesh around a centre that is nearest to any point, moved onto the bounds if it is outside.
+    let nearest (centre: Trial) (state: State) (point: float[]) : Candidate = {
+        Centre = centre.X
+        Point = Setup.snap (Mesh.project centre.X (Vec.subtract point centre.X) state.Mesh) state.Setup
+    }
+
     /// Enters the trial of a point that was made from a centre into the iteration.
     let record (centre: float[]) (trial: Trial) (state: State) : State =
         let verdict = Barrier.judge trial state.Barrier
@@ -65,6 +93,11 @@ module Proposal =
                     if isBestSuccess then Some({ From = centre; To = trial }, state.Iteration) else state.LastSuccess
         }
 
+    /// Runs any computation that evaluates mesh points near a centre, and enters its trials into the iteration.
+    let absorb (centre: float[]) (computation: Eval<'T>) (state: State) : Eval<'T * State> =
+        Eval.recording computation
+        |> Eval.map (fun (value, trials) -> value, List.foldBack (record centre) trials state)
+
     let private tryAll (state: State) (candidates: Candidate[]) : Eval<State> =
         Eval.evaluateAll (Array.map _.Point candidates)
         |> Eval.map (Array.fold2 (fun state candidate trial -> record candidate.Centre trial state) state candidates)
@@ -73,10 +106,14 @@ module Proposal =
     let complete (proposal: Proposal) (state: State) : Eval<State> =
         proposal state |> Eval.bind (tryAll state)
 
-    /// Evaluates the points in order, as many at once as the width allows, until one dominates.
-    let opportunistic (proposal: Proposal) (state: State) : Eval<State> =
+    /// Evaluates the points in order, as many at once as the width allows, until the state is final.
+    let until (isFinal: State -> bool) (proposal: Proposal) (state: State) : Eval<State> =
         eval {
             let! candidates = proposal state
             let batches = candidates |> Array.chunkBySize state.Setup.Width |> List.ofArray
-            return! Eval.foldUntil (fun state -> state.Verdict.IsDominating) tryAll state batches
+            return! Eval.foldUntil isFinal tryAll state batches
         }
+
+    /// Evaluates the points `until` one dominates.
+    let opportunistic (proposal: Proposal) (state: State) : Eval<State> =
+        until _.Verdict.IsDominating proposal state

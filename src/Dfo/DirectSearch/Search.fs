@@ -1,5 +1,6 @@
 namespace Dfo.DirectSearch
 
+open System
 open Dfo
 open Dfo.Numerics
 
@@ -18,3 +19,47 @@ module Search =
             | _ -> Done [||]
 
         Proposal.complete further state
+
+    /// A search of your own. Its points are moved onto the mesh and into the bounds, and tried until one dominates.
+    let ofPoints (points: State -> float[] seq) (state: State) : Eval<State> =
+        let proposal (state: State) =
+            Done [| for point in points state -> Proposal.nearest (Barrier.leader state) state point |]
+
+        Proposal.opportunistic proposal state
+
+    /// Where a variable has no bound, a sample reaches this many first frames from the best point.
+    [<Literal>]
+    let private OpenReach: float = 10.0
+
+    /// So many points of a Latin hypercube within the bounds, all of them evaluated (Le Digabel, 3.5.1).
+    let latinHypercube (count: int) (state: State) : Eval<State> =
+        let centre = Barrier.leader state
+
+        let closed sign =
+            Array.mapi (fun i bound ->
+                if Double.IsFinite bound then bound else centre.X[i] + sign * OpenReach * state.Mesh.Scales[i])
+
+        let points, rng =
+            LatinHypercube.sample count (closed -1.0 state.Setup.Lower) (closed 1.0 state.Setup.Upper) state.Rng
+
+        Proposal.complete (fun _ -> Done(Array.map (Proposal.nearest centre state) points)) { state with Rng = rng }
+
+    /// Runs a search only when so many iterations in a row have had no success.
+    let afterFailures (count: int) (search: Stage<State>) : Stage<State> =
+        search
+        |> Stage.onlyIf (fun state -> state.Iteration - Option.fold (fun _ (_, at) -> at) 0 state.LastSuccess > count)
+
+    /// Lets a search rest when it does not pay: after k fruitless turns in a row it leaves out 2ᵏ − 1 turns, but
+    /// never more than the longest rest. The name must be that of no other slot.
+    let resting (name: string) (longestRest: int) (search: Stage<State>) : Stage<State> =
+        let rest = Slot.create name (0, 0)
+
+        fun state ->
+            match Slot.read rest state with
+            | length, left when left > 0 -> Done(Slot.write rest (length, left - 1) state)
+            | length, _ ->
+                search state
+                |> Eval.map (fun after ->
+                    let paid = Trial.beats (Barrier.leader state) (Barrier.leader after)
+                    let next = if paid then 0 else min longestRest (2 * length + 1)
+                    if after.Fresh.Length = state.Fresh.Length then after else Slot.write rest (next, next) after)

@@ -10,6 +10,8 @@ type Mesh = {
     Granularity: float[]
     /// ℓ of each variable. One level up halves the frame size and quarters the mesh size.
     Levels: int[]
+    /// At level 0 the frame is 2 to this power times as wide as the mesh. The papers have 0.
+    Fineness: int
 }
 
 /// The incumbents. See the `Barrier` module.
@@ -57,6 +59,8 @@ type State = {
     LargestHaltonIndex: int
     /// This iteration's generator.
     Rng: Rng
+    /// What stages keep from one iteration to the next. See the `Slot` module.
+    Memory: Map<string, obj>
 } with
 
     interface IIteration with

@@ -7,20 +7,39 @@ open Dfo.DirectSearch
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Solver =
 
+    /// MADS with everything on.
+    let mads: Solver<State> = Mads.create Mads.defaults
+
+    /// `mads` with a variable neighbourhood search.
+    let madsVns: Solver<State> = Mads.createWithVns Mads.vnsDefaults Mads.defaults
+
     /// OrthoMADS as published, under the progressive barrier.
-    let orthomads: Solver<State> =
-        Stage.firstSuccess [ Search.speculative; Poll.orthogonal ]
-        >=> Barrier.progressive
-        >=> Mesh.isotropic
-        |> DirectSearch.define "orthomads"
-        |> Method.described "OrthoMADS as published: 2n orthogonal directions, no models"
+    let orthomads: Solver<State> = Classic.orthomads
+
+    /// LTMADS as published, under the progressive barrier.
+    let ltmads: Solver<State> = Classic.ltmads
+
+    /// Generalized pattern search, under the filter.
+    let gps: Solver<State> = Classic.gps
+
+    /// Coordinate search, under the extreme barrier.
+    let cs: Solver<State> = Classic.cs
+
+    /// Nelder-Mead, with adaptive coefficients and restarts.
+    let nelderMead: Solver<NelderMeadState> = NelderMead.create NelderMead.defaults
+
+    /// Powell's UOBYQA.
+    let uobyqa: Solver<TrustRegion.Powell.State> = TrustRegion.Uobyqa.create TrustRegion.Uobyqa.defaults
+
+    /// Langouët and Sinoquet's SQA.
+    let sqa: Solver<TrustRegion.Powell.State> = TrustRegion.Sqa.create TrustRegion.Sqa.defaults
 
     /// The default.
     let auto: Solver<State> =
-        orthomads |> Method.named "auto" |> Method.described "The default: picks the method for the problem"
+        mads |> Method.named "auto" |> Method.described "The default: picks the method for the problem"
 
     /// Every named solver.
-    let all: Solver list = [ auto; orthomads ]
+    let all: Solver list = [ auto; mads; madsVns; orthomads; ltmads; gps; cs; nelderMead; uobyqa; sqa ]
 
     /// The solver of a name, in any letter case. Raises `InvalidProblemException` if there is none.
     let find (name: string) : Solver =

@@ -1,0 +1,102 @@
+namespace Dfo.DirectSearch
+
+open Dfo
+open Dfo.Numerics
+open Dfo.Models
+
+/// Quadratic models of all outputs, as functions of the step from a centre divided by the units.
+[<NoEquality; NoComparison>]
+type LocalModel = {
+    Origin: Trial
+    Units: float[]
+    /// The objective, the constraints, and then the known nonlinear constraints.
+    Outputs: Quadratic[]
+    /// The trials around the origin, nearest first.
+    Neighbours: Neighbour[]
+}
+
+/// Fits models to the trials near a centre, and orders points by them (Amaioua, section 2).
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module LocalModel =
+
+    let private latest: Slot<LocalModel option> = Slot.create "model" None
+
+    /// Whether a trial can enter a model. A constraint at −∞ does not keep it out.
+    let hasValues (trial: Trial) : bool =
+        (trial.Standing.IsFeasible || trial.Standing.IsInfeasible)
+        && abs trial.Objective < infinity
+        && trial.Infeasibility < infinity
+
+    let private outputsOf (setup: Setup) (trial: Trial) : float[] =
+        Array.concat [
+            [| trial.Objective |]
+            trial.Constraints
+            setup.KnownConstraints |> Array.map (fun c -> c trial.X)
+        ]
+
+    /// The latest Hessian of an output, in today's units.
+    let private earlierHessian (units: float[]) (state: State) (output: int) : float[][] =
+        match Slot.read latest state with
+        | None -> Mat.zeros units.Length units.Length
+        | Some model when model.Units = units -> model.Outputs[output].Hessian
+        | Some model ->
+            let ratios = Vec.divide units model.Units
+
+            model.Outputs[output].Hessian
+            |> Array.mapi (fun i row -> Vec.scale ratios[i] (Vec.multiply ratios row))
+
+    let private tryFit (centre: Trial) (sample: Neighbour[]) (state: State) : Quadratic[] option =
+        let values = Array.append [| centre |] (Array.map _.Trial sample) |> Array.map (outputsOf state.Setup)
+        let earlier = earlierHessian (Neighbours.units state.Mesh) state
+
+        let fitOne smoothing output =
+            let kind = if output = 0 then Output.Objective else Output.Constraint
+            let column = values |> Array.map (fun row -> row[output]) |> Moderation.all kind
+            Smoothing.model (earlier output) column[0] column[1..] smoothing
+
+        Smoothing.tryCreate (sample |> Array.map _.Step)
+        |> Option.map (fun smoothing -> Array.init values[0].Length (fitOne smoothing))
+        |> Option.filter (Array.forall Quadratic.isFinite)
+
+    /// The models around a trial, once n others have values; and the state that remembers their curvature.
+    let around (centre: Trial) (state: State) : LocalModel option * State =
+        let neighbours, state = Neighbours.around centre.X state
+
+        let sample =
+            neighbours
+            |> Array.filter (fun neighbour -> neighbour.Distance > 0.0 && hasValues neighbour.Trial)
+            |> Array.truncate (Neighbours.sampleSize centre.X.Length - 1)
+
+        let outputs = if hasValues centre && sample.Length >= centre.X.Length then tryFit centre sample state else None
+
+        match outputs with
+        | None -> None, state
+        | Some outputs ->
+            let model =
+                Some {
+                    Origin = centre
+                    Units = Neighbours.units state.Mesh
+                    Outputs = outputs
+                    Neighbours = neighbours
+                }
+
+            model, Slot.write latest model state
+
+    /// The step to a point, in the model's units.
+    let stepTo (x: float[]) (model: LocalModel) : float[] =
+        Vec.divide (Vec.subtract x model.Origin.X) model.Units
+
+    /// The trial that the models expect at a point.
+    let forecast (setup: Setup) (model: LocalModel) (x: float[]) : Trial =
+        let values = model.Outputs |> Array.map (Quadratic.valueAt (stepTo x model))
+        Trial.ofValues setup.Constraints setup.Tolerance x values[0] values[1 .. setup.Constraints.Length]
+
+    /// Puts first the points that the models around the best trial prefer. Without models the order stays.
+    let ordering (proposal: Proposal) : Proposal =
+        let order (state: State) (candidates: Candidate[]) =
+            match fst (around (Barrier.leader state) state) with
+            | None -> candidates
+            | Some model ->
+                Proposal.byForecast (candidates |> Array.map (_.Point >> forecast state.Setup model)) state candidates
+
+        Proposal.map order proposal

@@ -1,0 +1,127 @@
+namespace Dfo.DirectSearch
+
+open System
+open Dfo
+open Dfo.Numerics
+open Dfo.Subproblems
+
+/// The parts of `mads`. Copy `Mads.defaults` with `with`.
+[<NoEquality; NoComparison>]
+type MadsOptions = {
+    /// Solves the subproblem of the model search.
+    Subproblem: QcqpSolver
+    /// The searches that follow the model search, in order, until one succeeds.
+    Searches: Stage<State> list
+    /// The poll's directions around `Barrier.Best`, which must span the space positively.
+    Directions: Directions
+}
+
+/// MADS with everything on.
+[<RequireQualifiedAccess>]
+module Mads =
+
+    /// A mesh this fine lets a model's step meet a constraint to the last digits.
+    [<Literal>]
+    let private Fineness: int = 36
+
+    /// The simplex search costs more than models where they work, so it waits for so many failed iterations.
+    [<Literal>]
+    let private FailuresBeforeSimplex: int = 2
+
+    /// It leaves out at most so many turns when it does not pay.
+    [<Literal>]
+    let private LongestRest: int = 7
+
+    /// After a failed poll the frame follows the models' radius down to 2 to this power times that radius.
+    [<Literal>]
+    let private RadiusLag: float = 3.0
+
+    /// It does so by at most so many levels beyond the usual one.
+    [<Literal>]
+    let private ExtraLevels: float = 2.0
+
+    /// The parts that did best on the test problems.
+    let defaults: MadsOptions = {
+        Subproblem = ModelSearch.recommended
+        Searches = [
+            SimplexSearch.nelderMead
+            |> Search.resting "simplex search" LongestRest
+            |> Search.afterFailures FailuresBeforeSimplex
+        ]
+        Directions = ModelPoll.negativeSum Directions.conformingBasis
+    }
+
+    /// Makes the mesh fine, and takes one step along each axis, so that the first iteration has models.
+    /// A warm start that brings enough trials saves those steps.
+    let opening (state: State) : Eval<State> =
+        let state = ModelSearch.renew { state with Mesh = { state.Mesh with Fineness = Fineness } }
+        let centre, frame = state.Barrier.Best, Mesh.frameSizes state.Mesh
+
+        let inwards i =
+            Vec.unit frame.Length i
+            |> Vec.scale (if centre.X[i] + 0.5 * frame[i] <= state.Setup.Upper[i] then 1.0 else -1.0)
+
+        let axes state =
+            Done(Poll.around centre (Array.init frame.Length inwards) state)
+
+        match LocalModel.around centre state with
+        | Some _, state when not state.Setup.Earlier.IsEmpty -> Done state
+        | _, state -> Proposal.complete (Proposal.snappedToBounds axes) state
+
+    /// A later order overrides an earlier one, where it can be had.
+    let private poll (directions: Directions) : Stage<State> =
+        Poll.from Barrier.bestFirst directions
+        |> Proposal.snappedToBounds
+        |> Proposal.byLastSuccess
+        |> LocalModel.ordering
+        |> Proposal.bySurrogate
+        |> Proposal.until Barrier.hasAdvanced
+
+    /// Takes the trials in and resizes the frame. Only a better best trial keeps the mesh from refining: models
+    /// propose slightly infeasible points without end.
+    let private close (state: State) : Eval<State> =
+        let fail (state: State) =
+            let extra = Math.Clamp(-Math.Log2(ModelSearch.reach state) - RadiusLag, 0.0, ExtraLevels)
+            Mesh.isotropic { state with Verdict = Verdict.Unsuccessful; Mesh = Mesh.refine (int extra) state.Mesh }
+
+        state |> (Barrier.progressive >=> if Barrier.hasAdvanced state then Mesh.anisotropic else fail)
+
+    /// One iteration: the model search, the other searches and the poll, until one finds a better point.
+    let iteration (options: MadsOptions) : Stage<State> =
+        let withoutModels =
+            Stage.until Barrier.hasAdvanced (options.Searches @ [ poll options.Directions ])
+            >=> close
+            >=> Stage.update ModelSearch.renew
+
+        ModelSearch.using options.Subproblem
+        >=> fun state -> if Barrier.hasAdvanced state then close state else withoutModels state
+
+    /// The solver of some parts.
+    let create (options: MadsOptions) : Solver<State> =
+        DirectSearch.defineAfter opening "mads" (iteration options)
+        |> Method.described
+            "MADS with models, a simplex search and an anisotropic mesh: for nonsmooth or failing simulations"
+
+    /// Shakes of a hundredth to a half of the range, and descents by `iteration`.
+    let vnsDefaults: VnsOptions = {
+        Step = 0.1
+        LargestAmplitude = 50
+        Descent = iteration defaults
+        DescentLength = 15
+        DescentStop = Some 0.05
+        Share = 0.5
+        Patience = 150
+    }
+
+    /// The solver of some parts with a variable neighbourhood search. On an exhausted mesh only that goes on.
+    let createWithVns (vns: VnsOptions) (options: MadsOptions) : Solver<State> =
+        let whole = iteration { options with Searches = options.Searches @ [ Vns.search vns ] }
+        let isSound = vns.Step > 0.0 && vns.Step < infinity && vns.LargestAmplitude >= 1
+
+        (fun (state: State) ->
+            if Mesh.isExhausted state.Mesh then (Vns.search vns >=> Barrier.progressive) state else whole state)
+        |> DirectSearch.defineAfter opening "mads-vns"
+        |> Method.described "MADS with a variable neighbourhood search: for many local minima"
+        |> Method.refusing (fun _ ->
+            if isSound then None else Some "VNS needs a positive step and a largest amplitude of at least 1")
+        |> Method.convergingWhen (fun state -> Mesh.isExhausted state.Mesh && Vns.isExhausted vns state)

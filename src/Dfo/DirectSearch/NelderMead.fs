@@ -1,0 +1,164 @@
+namespace Dfo.DirectSearch
+
+open Dfo
+open Dfo.Numerics
+
+/// The first simplex (Lakhmiri, 4.1.2). Sizes are those of `Setup.scales`.
+[<RequireQualifiedAccess>]
+type InitialSimplex =
+    /// The start and one step along each axis, as the first points of UOBYQA.
+    | Axes
+    /// The start and n points of a Latin hypercube around it.
+    | LatinHypercube
+    /// These n + 1 points, without the fixed variables.
+    | Vertices of float[] list
+
+/// How Nelder-Mead starts and moves.
+[<NoEquality; NoComparison>]
+type NelderMeadOptions = {
+    Initial: InitialSimplex
+    /// The coefficients for n variables.
+    Coefficients: int -> SimplexCoefficients
+    /// ε of (4.1), in first steps: a simplex this small has collapsed.
+    Tolerance: float
+    /// The most restarts. With 0 it is the method of 1965.
+    Restarts: int
+}
+
+/// The state of Nelder-Mead.
+[<NoEquality; NoComparison>]
+type NelderMeadState = {
+    Posed: Setup
+    /// From the best vertex to the worst.
+    Vertices: Trial[]
+    /// The restarts so far.
+    Restarted: int
+    /// The best vertex at the latest restart.
+    RestartedAt: Trial option
+    /// The moves since then.
+    Moves: int
+}
+
+/// Nelder and Mead's simplex method (Lakhmiri, 4.1). It compares trials by `Trial.order`, so constraints are an
+/// extreme barrier.
+[<RequireQualifiedAccess>]
+module NelderMead =
+
+    /// Axes, coefficients that adapt to n, and restarts as long as they help.
+    let defaults: NelderMeadOptions = {
+        Initial = InitialSimplex.Axes
+        Coefficients = Simplex.adaptive
+        Tolerance = 1e-10
+        Restarts = 20
+    }
+
+    /// A simplex whose height is below this share of its length has lost a dimension.
+    [<Literal>]
+    let private Flat: float = 1e-9
+
+    /// One step along each axis, towards the side with room for it.
+    let private alongAxes (setup: Setup) (centre: float[]) : float[][] =
+        Setup.scales setup
+        |> Array.mapi (fun i size ->
+            let above, below = min size (setup.Upper[i] - centre[i]), min size (centre[i] - setup.Lower[i])
+            Array.updateAt i (if above >= 0.5 * below then centre[i] + above else centre[i] - below) centre)
+
+    let private sampled (setup: Setup) (centre: float[]) : float[][] =
+        let corner sign =
+            Setup.snap (Vec.addScaled sign (Setup.scales setup) centre) setup
+
+        LatinHypercube.sample centre.Length (corner -1.0) (corner 1.0) (Rng.ofSeed setup.Seed) |> fst
+
+    let private simplexWith (setup: Setup) (known: Trial[]) (points: float[][]) : Eval<Trial[]> =
+        Eval.evaluateAll (points |> Array.map (fun x -> Setup.snap x setup))
+        |> Eval.map (Array.append known >> Simplex.ofTrials)
+
+    let private start (options: NelderMeadOptions) (setup: Setup) : Eval<NelderMeadState> =
+        let around others =
+            Start.evaluate setup
+            |> Eval.map (List.rev >> Trial.best)
+            |> Eval.bind (fun best -> simplexWith setup [| best |] (others setup best.X))
+
+        match options.Initial with
+        | InitialSimplex.Axes -> around alongAxes
+        | InitialSimplex.LatinHypercube -> around sampled
+        | InitialSimplex.Vertices points -> simplexWith setup [||] (Array.ofList points)
+        |> Eval.map (fun vertices -> {
+            Posed = setup
+            Vertices = vertices
+            Restarted = 0
+            RestartedAt = None
+            Moves = 0
+        })
+
+    /// The steps from the best vertex to some trials, in first steps.
+    let private edges (state: NelderMeadState) (trials: Trial[]) : float[][] =
+        let scales = Setup.scales state.Posed
+        trials |> Array.map (fun trial -> Vec.divide (Vec.subtract trial.X state.Vertices[0].X) scales)
+
+    /// Whether the simplex is tiny, or flat. Flatness costs n³, so it is looked for every n moves.
+    let private hasCollapsed (options: NelderMeadOptions) (state: NelderMeadState) : bool =
+        let edges = edges state state.Vertices[1..]
+        let length, n = Mat.largestEntry edges, edges.Length
+        let distance = Vec.normInfinity (Vec.divide state.Vertices[0].X (Setup.scales state.Posed))
+
+        not (length > options.Tolerance * max 1.0 distance)
+        || state.Moves % n = n - 1 && (Simplex.independent n (Flat * length) id edges).Length < n
+
+    /// A restart that came back to the same point shows that another would too.
+    let private mayRestart (options: NelderMeadOptions) (state: NelderMeadState) : bool =
+        let hasLeft (earlier: Trial) =
+            Mat.largestEntry (edges state [| earlier |]) > sqrt options.Tolerance
+
+        state.Restarted < options.Restarts && Option.forall hasLeft state.RestartedAt
+
+    let private restart (state: NelderMeadState) : Eval<NelderMeadState> =
+        let best = state.Vertices[0]
+
+        simplexWith state.Posed [| best |] (alongAxes state.Posed best.X)
+        |> Eval.map (fun vertices -> {
+            state with
+                Vertices = vertices
+                Restarted = state.Restarted + 1
+                RestartedAt = Some best
+                Moves = 0
+        })
+
+    let private move (options: NelderMeadOptions) (state: NelderMeadState) : Eval<NelderMeadState> =
+        let setup = state.Posed
+        let coefficients = options.Coefficients(Setup.dimension setup)
+
+        Simplex.tryMove coefficients (fun x -> Setup.snap x setup) setup.Width state.Vertices
+        |> Eval.bind (Option.map Done >> Option.defaultWith (fun () -> Simplex.shrink coefficients state.Vertices))
+        |> Eval.map (fun vertices -> { state with Vertices = vertices; Moves = state.Moves + 1 })
+
+    let private objection (options: NelderMeadOptions) (setup: Setup) : string option =
+        let n = Setup.dimension setup
+        let c = options.Coefficients n
+        let isShare value = 0.0 < value && value < 1.0
+
+        match options.Initial with
+        | InitialSimplex.Vertices points when
+            points.Length <> n + 1 || points |> List.exists (fun x -> x.Length <> n || not (Vec.isFinite x))
+            ->
+            Some $"the first simplex needs {n + 1} vertices of {n} finite values each"
+        | _ when not (c.Reflection > 0.0 && c.Expansion > 1.0 && isShare c.Contraction && isShare c.Shrinkage) ->
+            Some
+                "Nelder-Mead needs a reflection above 0, an expansion above 1, and a contraction and shrinkage between 0 and 1"
+        | _ when not (options.Tolerance > 0.0) -> Some "the tolerance of Nelder-Mead must be positive"
+        | _ -> None
+
+    /// The solver. When the simplex collapses it starts again from the best vertex, on the axes.
+    let create (options: NelderMeadOptions) : Solver<NelderMeadState> =
+        Method.define "nelder-mead" (start options) (fun state ->
+            if hasCollapsed options state then restart state else move options state)
+        |> Method.described "Nelder-Mead with adaptive coefficients and restarts; constraints are a barrier"
+        |> Method.treating [
+            Feature.Inequalities
+            Feature.Unrelaxable
+            Feature.LinearInequalities
+            Feature.KnownConstraints
+        ]
+        |> Method.refusing (objection options)
+        |> Method.convergingWhen (fun state -> hasCollapsed options state && not (mayRestart options state))
+        |> Method.showing (fun state -> Some(Shape.Simplex(Array.map _.X state.Vertices)))

@@ -1,0 +1,63 @@
+namespace Dfo.DirectSearch
+
+open Dfo
+open Dfo.Numerics
+
+/// Nelder-Mead as a search. A simplex stretches along a ridge or a valley that is too sharp for a quadratic model.
+[<RequireQualifiedAccess>]
+module SimplexSearch =
+
+    /// Vertices lie within so many frames of the best point.
+    [<Literal>]
+    let private VertexReach: float = 8.0
+
+    /// Each stands out of the span of the better ones by this share of a frame.
+    [<Literal>]
+    let private LeastHeight: float = 0.01
+
+    /// The search ends after so many times n + 1 moves without a better point.
+    [<Literal>]
+    let private Patience: int = 2
+
+    /// It ends anyway after so many times n + 1 moves, and lets the models use its points.
+    [<Literal>]
+    let private LongestRun: int = 10
+
+    /// The best trials near the leader that span the space with it.
+    let private trySimplex (state: State) : Trial[] option * State =
+        let leader, frame = Barrier.leader state, Neighbours.frameSize state.Mesh
+        let neighbours, state = Neighbours.around leader.X state
+
+        let others =
+            neighbours
+            |> Seq.filter (fun neighbour ->
+                Vec.normInfinity neighbour.Step <= VertexReach * frame && LocalModel.hasValues neighbour.Trial)
+            |> Seq.sortWith (fun first second -> Trial.order first.Trial second.Trial)
+            |> Simplex.independent leader.X.Length (LeastHeight * frame) _.Step
+
+        (if others.Length = leader.X.Length then
+             Some(Array.append [| leader |] (Array.map _.Trial others))
+         else
+             None),
+        state
+
+    /// Moves a simplex of earlier trials on the mesh, until it would have to shrink or has long found no better point.
+    let nelderMead (state: State) : Eval<State> =
+        match trySimplex state with
+        | None, state -> Done state
+        | Some first, state ->
+            let n = first.Length - 1
+
+            let place x =
+                (Proposal.nearest first[0] state x).Point
+
+            let rec move total idle (simplex: Trial[]) =
+                if idle >= Patience * (n + 1) || total >= LongestRun * (n + 1) then
+                    Done()
+                else
+                    Simplex.tryMove (Simplex.standard n) place state.Setup.Width simplex
+                    |> Eval.bind (function
+                        | None -> Done()
+                        | Some next -> move (total + 1) (if Trial.beats simplex[0] next[0] then 0 else idle + 1) next)
+
+            Proposal.absorb first[0].X (move 0 0 first) state |> Eval.map snd

@@ -1,0 +1,139 @@
+namespace Dfo.DirectSearch
+
+open System
+open Dfo
+open Dfo.Numerics
+
+/// The settings of the variable neighbourhood search. Lengths are in first frames, a tenth of a variable's range.
+[<NoEquality; NoComparison>]
+type VnsOptions = {
+    /// Δ_V: the length of the least shake.
+    Step: float
+    /// ξ_max: the longest shake, in steps.
+    LargestAmplitude: int
+    /// One iteration of the descent.
+    Descent: Stage<State>
+    /// A descent ends with the iteration that brings it to so many times n + 1 trials.
+    DescentLength: int
+    /// ρ: a descent also ends this near to where an earlier one ended, or to the best point.
+    DescentStop: float option
+    /// The search waits while it has had more than this share of all evaluations, unless the mesh is exhausted.
+    Share: float
+    /// It gives up after so many fruitless shakes in a row.
+    Patience: int
+}
+
+/// What the search keeps between its turns.
+type private VnsMemory = { Amplitude: int; Failures: int; Used: int; Ends: float[] list }
+
+/// Variable neighbourhood search (Le Digabel, chapter 3): shake the best point, and descend from there.
+[<RequireQualifiedAccess>]
+module Vns =
+
+    let private memory: Slot<VnsMemory> = Slot.create "vns" { Amplitude = 1; Failures = 0; Used = 0; Ends = [] }
+
+    /// The descent stop looks at so many of the latest descents.
+    [<Literal>]
+    let private RememberedEnds: int = 100
+
+    /// A descent need only tell whether its valley is deeper, so it refines its frame this often at most.
+    [<Literal>]
+    let private DescentLevels: int = 5
+
+    /// Whether the search has given up.
+    let isExhausted (options: VnsOptions) (state: State) : bool =
+        (Slot.read memory state).Failures >= options.Patience
+
+    /// The first level whose frame is within a length.
+    let private levelOf (length: float) : int = int (ceil -(Math.Log2 length))
+
+    /// A random point at ξ Δ_V from a centre in the ∞-norm. A step past a bound is taken the other way.
+    let shake (length: float) (centre: Trial) (state: State) : float[] * Rng =
+        let setup = state.Setup
+        let draws, rng = Rng.array centre.X.Length Rng.uniform state.Rng
+        let direction = draws |> Array.map (fun draw -> 2.0 * draw - 1.0)
+        let step = Vec.multiply direction state.Mesh.Scales |> Vec.scale (length / Vec.normInfinity direction)
+
+        let move i (value: float) =
+            if setup.Lower[i] <= value + step[i] && value + step[i] <= setup.Upper[i] then
+                value + step[i]
+            else
+                value - step[i]
+
+        (Proposal.nearest centre state (Array.mapi move centre.X)).Point, rng
+
+    /// A direct search of its own from a point, with its own barrier, on meshes that are part of the current one.
+    let private descend (options: VnsOptions) (level: int) (outer: State) (shaken: float[]) : Eval<State> =
+        let known = outer.Barrier.Best.X :: (Slot.read memory outer).Ends
+        let lastLevel = min (Mesh.level outer.Mesh) (level + DescentLevels)
+
+        let isExplored (x: float[]) (distance: float) =
+            known
+            |> List.exists (fun y -> Vec.normInfinity (Vec.divide (Vec.subtract x y) outer.Mesh.Scales) <= distance)
+
+        let isOver (inner: State) =
+            Mesh.level inner.Mesh > lastLevel
+            || not (LocalModel.hasValues inner.Barrier.Best)
+            || inner.Trials.Length >= options.DescentLength * (shaken.Length + 1)
+            || Option.exists (isExplored inner.Barrier.Best.X) options.DescentStop
+
+        Eval.evaluate shaken
+        |> Eval.bind (fun first ->
+            {
+                DirectSearch.ofTrials [ first ] { outer.Setup with HasSurrogate = false } with
+                    Mesh = { outer.Mesh with Levels = Array.create shaken.Length level }
+                    Rng = outer.Rng
+            }
+            |> Eval.repeatUntil isOver (DirectSearch.openIteration >> options.Descent))
+
+    /// With a surrogate the descent runs on that, and only its end is evaluated (3.3.2).
+    let private explore (options: VnsOptions) (level: int) (state: State) (shaken: float[]) : Eval<State> =
+        if state.Setup.HasSurrogate then
+            eval {
+                let! descent = Eval.onSurrogate (descend options level state shaken)
+
+                if LocalModel.hasValues descent.Barrier.Best then
+                    do! Eval.evaluate descent.Barrier.Best.X |> Eval.map ignore
+
+                return descent
+            }
+        else
+            descend options level state shaken
+
+    /// After a failure ξ grows by a quarter, and by at least 1; past its limit it starts again.
+    let private widened (options: VnsOptions) (amplitude: int) : int =
+        let next = amplitude + max 1 (amplitude / 4)
+        if next > options.LargestAmplitude then 1 else next
+
+    let private turn (options: VnsOptions) (spent: int) (state: State) : Eval<State> =
+        eval {
+            let before, centre = Slot.read memory state, Barrier.leader state
+            let length = float before.Amplitude * options.Step
+            let shaken, rng = shake length centre state
+            let state = { state with Rng = rng }
+            // A first frame well within the shake keeps the descent from stepping straight back.
+            let level = min (Mesh.level state.Mesh) (levelOf (0.5 * length))
+            let! descent, after = Proposal.absorb centre.X (explore options level state shaken) state
+            let! now = Eval.spent
+            let paid = Trial.beats centre (Barrier.leader after)
+
+            let kept = {
+                Amplitude = if paid then 1 else widened options before.Amplitude
+                Failures = if paid then 0 else before.Failures + 1
+                Used = before.Used + now - spent
+                Ends = List.truncate RememberedEnds (descent.Barrier.Best.X :: before.Ends)
+            }
+
+            // The frame that suited the old valley says nothing about the new one.
+            return Slot.write memory kept (if paid then { after with Mesh = descent.Mesh } else after)
+        }
+
+    /// One shake and one descent, once the frame is within Δ_V.
+    let search (options: VnsOptions) (state: State) : Eval<State> =
+        Eval.spent
+        |> Eval.bind (fun spent ->
+            let hasRoom =
+                Mesh.isExhausted state.Mesh || float (Slot.read memory state).Used <= options.Share * float spent
+
+            let isDue = hasRoom && Mesh.level state.Mesh >= levelOf options.Step && not (isExhausted options state)
+            if isDue then turn options spent state else Done state)
