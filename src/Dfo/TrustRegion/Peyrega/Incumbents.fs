@@ -1,0 +1,128 @@
+namespace Dfo.TrustRegion.Peyrega
+
+open Dfo
+open Dfo.Numerics
+open Dfo.Models
+open Dfo.DirectSearch
+open Dfo.TrustRegion.Peyrega
+
+/// Where h_max falls to after an improving iteration (Peyrega, 5.4.2).
+[<RequireQualifiedAccess>]
+type ThresholdRule =
+    /// To the largest h below the infeasible incumbent's, as in MADS.
+    | Original
+    /// A tenth of the way from there to the least h.
+    | Revised
+    /// To the h of the trust-region step, which was chosen to lessen it; failing that, as `Revised`.
+    | ToStep
+
+/// The progressive barrier over a trust-region method (Peyrega, 5.2.3 and 5.3.2).
+[<RequireQualifiedAccess>]
+module Incumbents =
+
+    /// The weight of the least h in the revised rule.
+    [<Literal>]
+    let private Revision: float = 0.1
+
+    /// The pool holds so many sample sets.
+    [<Literal>]
+    let private PooledSets: int = 4
+
+    let private lowerTo (threshold: float) (barrier: Barrier) : Barrier = {
+        barrier with
+            Threshold = threshold
+            Front = barrier.Front |> List.skipWhile (fun trial -> trial.Infeasibility > threshold)
+    }
+
+    /// An infeasible point that is no lower than the feasible incumbent leads nowhere. Once none is left, the threshold
+    /// has done its work and is lifted, so that the next step may again cut across a curved constraint.
+    let private dropOvertaken (barrier: Barrier) : Barrier =
+        match Barrier.feasibleIncumbent barrier with
+        | Some feasible ->
+            match barrier.Front |> List.filter (fun trial -> trial.Objective < feasible.Objective) with
+            | [] -> { barrier with Front = []; Threshold = if 1.0 > 0.0 then infinity else barrier.Threshold }
+            | front -> { barrier with Front = front }
+        | None -> barrier
+
+    /// The same incumbents under another merit.
+    let remeasure (merit: Merit) (state: State) : State =
+        let next = { state with Merit = merit }
+        let review: Trial -> Trial = State.original state >> State.view next
+        let front = List.map review state.Barrier.Front
+        let threshold = front |> List.tryHead |> Option.fold (fun _ incumbent -> incumbent.Infeasibility) infinity
+        let barrier = { Best = review state.Barrier.Best; Front = []; Threshold = threshold }
+        { next with Barrier = List.fold Barrier.admit barrier front }
+
+    let private nextThreshold (rule: ThresholdRule) (steps: Trial list) (before: Barrier) (after: Barrier) : float =
+        match Barrier.infeasibleIncumbent before with
+        | None -> after.Threshold
+        | Some incumbent ->
+            let h = incumbent.Infeasibility
+
+            let below (trials: Trial list) : float list =
+                trials |> List.map _.Infeasibility |> List.filter (fun other -> 0.0 < other && other < h)
+
+            let isDominated = not (List.contains incumbent after.Front)
+            let hasImproved = below after.Front <> below before.Front
+
+            match rule, below steps, below after.Front with
+            | ThresholdRule.ToStep, (_ :: _ as reached), _ -> List.min reached
+            | _, _, [] -> h
+            | _ when isDominated || not hasImproved -> h
+            | ThresholdRule.Original, _, lower -> List.max lower
+            | _, _, lower -> max (List.min lower) ((1.0 - Revision) * List.max lower + Revision * List.min lower)
+
+    /// A step that became an incumbent takes its region along.
+    let private inherit' (before: State) (state: State) (move: Move) : State =
+        let follow (state: State) (side: Side) : State =
+            match move.Reached, State.incumbent side state with
+            | Some reached, Some incumbent when reached.X = incumbent.X ->
+                State.withRegion side { State.region move.Side before with Setbacks = 0 } state
+            | _ -> state
+
+        List.fold follow state [ Side.Feasible; Side.Infeasible ]
+
+    /// An incumbent that had no predecessor starts from the other's region.
+    let private adopt (before: State) (state: State) : State =
+        match Barrier.feasibleIncumbent before.Barrier, Barrier.infeasibleIncumbent before.Barrier with
+        | None, _ -> { state with AroundFeasible = state.AroundInfeasible }
+        | _, None -> { state with AroundInfeasible = state.AroundFeasible }
+        | Some _, Some _ -> state
+
+    /// Keeps the barrier's trials and the nearest to the incumbents, so that an iteration's cost stays bounded.
+    let private prune (state: State) : State =
+        let room = PooledSets * Surrogates.capacity (max 4 state.Units.Length) Degree.Quadratic
+
+        if state.Pool.Length <= room + room / 4 then
+            state
+        else
+            let front = List.truncate state.Units.Length state.Barrier.Front
+            let frames = [ Side.Feasible; Side.Infeasible ] |> List.choose (fun side -> Frame.tryAround side state)
+
+            let remoteness (trial: Trial) : float =
+                if front |> List.exists (fun kept -> kept.X = trial.X) || trial.X = state.Barrier.Best.X then
+                    0.0
+                else
+                    frames |> List.map (Frame.stepTo trial.X >> Vec.norm) |> List.fold min infinity
+
+            {
+                state with
+                    Pool = state.Pool |> List.sortBy remoteness |> List.truncate room
+                    Barrier = { state.Barrier with Front = front }
+            }
+
+    /// Step 5 of algorithm 2: takes in the fresh trials, and lowers the threshold. Beside a feasible incumbent, only a
+    /// step can become an infeasible one: a sample point was not aimed anywhere.
+    let update (rule: ThresholdRule) (state: State) : State =
+        let viewed: Trial list -> Trial list = List.filter Merit.hasValues >> List.map (State.view state)
+        let steps = state.Moves |> List.choose _.Reached |> viewed
+
+        let samples =
+            viewed (List.rev state.Fresh)
+            |> List.filter (fun trial -> Trial.isFeasible trial || not (Trial.isFeasible state.Barrier.Best))
+
+        let admitted = List.fold Barrier.admit state.Barrier (steps @ samples)
+        let barrier = admitted |> lowerTo (nextThreshold rule steps state.Barrier admitted) |> dropOvertaken
+
+        List.fold (inherit' state) (adopt state { state with Barrier = barrier; Fresh = [] }) (List.rev state.Moves)
+        |> prune

@@ -1,0 +1,69 @@
+namespace Dfo.TrustRegion.Peyrega
+
+open Dfo
+open Dfo.Numerics
+open Dfo.Models
+open Dfo.Subproblems
+
+/// Spends evaluations around one incumbent so that its models can be built.
+type SampleRule = Degree -> Frame -> Stage<State>
+
+/// Evaluations for the sake of the models alone.
+[<RequireQualifiedAccess>]
+module Sampling =
+
+    /// Models are fully linear when points within so many radii span the space...
+    let private reach () : float = 3.0
+
+    /// ...with pivots of at least this many radii.
+    let private soundPivot () : float = 0.05
+
+    /// A new point keeps this many radii from a failed one.
+    [<Literal>]
+    let private Clearance: float = 0.1
+
+    /// Where a polynomial is large in the frame, away from the points that failed.
+    let private peak (frame: Frame) (state: State) : Peak =
+        let failed = Frame.neighbours 2.0 (List.filter (Merit.hasValues >> not) state.Pool) frame
+
+        let isClear (step: float[]) : bool =
+            failed |> Array.forall (fun (other, _) -> Vec.distance step other > Clearance)
+
+        fun polynomial ->
+            let ends = [
+                for sign in [ -1.0; 1.0 ] ->
+                    (TruncatedCg.minimize frame.Domain 1.0 (Quadratic.scale sign polynomial)).Step
+            ]
+
+            let steps = ends @ List.map (Vec.scale 0.5) ends |> List.filter isClear
+            Peak.among (steps @ [ Array.zeroCreate frame.Widths.Length ]) polynomial
+
+    let private stepsWithin (radii: float) (frame: Frame) (state: State) : float[][] =
+        Surrogates.candidates frame state
+        |> Array.map fst
+        |> Array.filter (fun step -> Vec.norm step <= radii)
+
+    /// Evaluates steps of a frame as one batch.
+    let evaluate (steps: float[][]) (frame: Frame) (state: State) : Eval<State> =
+        State.evaluate (steps |> Array.map (fun step -> Frame.pointAt step frame)) state |> Eval.map snd
+
+    /// The steps that the sample set lacks for its models to be fully linear (Peyrega, definition 5.2.1).
+    let gaps (frame: Frame) (state: State) : float[][] =
+        (Poisedness.complete Degree.Linear (soundPivot ()) 1.0 (peak frame state) (stepsWithin (reach ()) frame state))
+            .Added
+
+    /// Evaluates only what a gradient needs, and tries once more on the other side where that fails.
+    let frugal: SampleRule =
+        fun _ frame ->
+            let complete (state: State) : Eval<State> =
+                evaluate (Surrogates.span (peak frame state) (stepsWithin infinity frame state)).Added frame state
+
+            fun state -> complete state |> Eval.bind (Stage.onlyIf (fun next -> next.Spent > state.Spent) complete)
+
+    /// The thesis's rule (5.2.2): at every iteration, a poised set within two radii that determines the models.
+    let complete: SampleRule =
+        fun degree frame state ->
+            let sample =
+                Poisedness.complete degree (soundPivot () ** 2.0) 1.0 (peak frame state) (stepsWithin 2.0 frame state)
+
+            evaluate sample.Added frame state

@@ -1,0 +1,155 @@
+namespace Dfo.TrustRegion.Peyrega
+
+open Dfo
+open Dfo.Numerics
+open Dfo.Models
+open Dfo.Subproblems
+open Dfo.DirectSearch
+
+/// The coordinates s in which a trust region is the unit ball: x = Centre.X + Widths ∘ s.
+[<NoEquality; NoComparison>]
+type Frame = {
+    Centre: Trial
+    Widths: float[]
+    Chart: Dfo.TrustRegion.Powell.Chart
+} with
+
+    /// The bounds and linear inequalities, in s.
+    member this.Domain: Polyhedron = this.Chart.Region.Linear
+
+/// What goes with an incumbent, and passes to its successor.
+[<NoEquality; NoComparison>]
+type Region = {
+    /// Δ, in the state's units.
+    Radius: float
+    /// The last models, of the objective and then each constraint, with the widths of their frame.
+    Memory: (float[] * Quadratic[]) option
+    /// Each constraint's last model error over the squared length of its step. Steps aim that far inside.
+    Caution: float[]
+    /// The steps in a row that left the centre and the radius as they were.
+    Setbacks: int
+}
+
+/// One of the two incumbents.
+[<RequireQualifiedAccess>]
+type Side =
+    /// x_F.
+    | Feasible
+    /// x_I.
+    | Infeasible
+
+/// The solution of one incumbent's subproblem, and what came of it.
+[<NoEquality; NoComparison>]
+type Move = {
+    Side: Side
+    Frame: Frame
+    /// Of the objective and then each constraint, in the frame.
+    Models: Quadratic[]
+    /// In the frame.
+    Step: float[]
+    /// The subproblem's multiplier of each equality, and zero for the other constraints.
+    Duals: float[]
+    /// The trial at the step, once it is evaluated. A step that promises nothing never is.
+    Reached: Trial option
+}
+
+/// The state of DFTR, PBTR and DFTR-L.
+[<NoEquality; NoComparison>]
+type State = {
+    Setup: Setup
+    /// How far a radius of 1 reaches along each variable.
+    Units: float[]
+    /// The trials near the incumbents, failed ones included: what sample sets are drawn from.
+    Pool: Trial list
+    /// The trials that the barrier has yet to see, newest first.
+    Fresh: Trial list
+    Merit: Merit
+    /// The incumbents, as `Merit.view` shows them.
+    Barrier: Barrier
+    AroundFeasible: Region
+    AroundInfeasible: Region
+    /// Of this iteration, the primary one first.
+    Moves: Move list
+    /// The best trial by `Trial.order`.
+    Best: Trial
+    /// The best trial when the radii last began afresh, if they have.
+    BestBefore: Trial option
+    /// The number of the newest trial.
+    Spent: int
+    /// The number of the newest trial when the equalities were last restored.
+    RestoredAt: int
+}
+
+/// The degree of the models around each incumbent (Peyrega, 5.4.2).
+[<RequireQualifiedAccess>]
+type ModelChoice =
+    /// Quadratic around both.
+    | QuadQuad
+    /// Quadratic around the primary incumbent, linear around the secondary.
+    | QuadLin
+    /// Linear around both.
+    | LinLin
+
+/// Reads and feeds a state.
+[<RequireQualifiedAccess>]
+module State =
+
+    /// The region of an incumbent.
+    let region (side: Side) (state: State) : Region =
+        match side with
+        | Side.Feasible -> state.AroundFeasible
+        | Side.Infeasible -> state.AroundInfeasible
+
+    /// Replaces the region of an incumbent.
+    let withRegion (side: Side) (region: Region) (state: State) : State =
+        match side with
+        | Side.Feasible -> { state with AroundFeasible = region }
+        | Side.Infeasible -> { state with AroundInfeasible = region }
+
+    /// A trial with values as the barrier sees it.
+    let view (state: State) (trial: Trial) : Trial =
+        Merit.view state.Setup state.Merit trial
+
+    /// The trial in the pool at a point.
+    let tryFind (x: float[]) (state: State) : Trial option =
+        state.Pool
+        |> List.tryFind (fun trial ->
+            System.MemoryExtensions.SequenceEqual(System.ReadOnlySpan trial.X, System.ReadOnlySpan x))
+
+    /// The trial behind a view of the barrier.
+    let original (state: State) (seen: Trial) : Trial =
+        tryFind seen.X state |> Option.defaultValue seen
+
+    /// An incumbent with its own values, if there is one.
+    let incumbent (side: Side) (state: State) : Trial option =
+        match side with
+        | Side.Feasible -> Barrier.feasibleIncumbent state.Barrier
+        | Side.Infeasible -> Barrier.infeasibleIncumbent state.Barrier
+        |> Option.map (original state)
+
+    /// The degrees of the primary and of the secondary models.
+    let internal degrees (choice: ModelChoice) : Degree list =
+        match choice with
+        | ModelChoice.QuadQuad -> [ Degree.Quadratic; Degree.Quadratic ]
+        | ModelChoice.QuadLin -> [ Degree.Quadratic; Degree.Linear ]
+        | ModelChoice.LinLin -> [ Degree.Linear; Degree.Linear ]
+
+    /// Takes a trial into the pool, unless it is there.
+    let record (state: State) (trial: Trial) : State =
+        if (tryFind trial.X state).IsSome then
+            state
+        else
+            {
+                state with
+                    Pool = trial :: state.Pool
+                    Fresh = trial :: state.Fresh
+                    Best = Trial.best [ state.Best; trial ]
+                    Spent = max state.Spent trial.Number
+            }
+
+    /// Evaluates points as one batch, and records them.
+    let evaluate (points: float[][]) (state: State) : Eval<Trial[] * State> =
+        if points.Length = 0 then
+            Done([||], state)
+        else
+            Eval.evaluateAll points |> Eval.map (fun trials -> trials, Array.fold record state trials)

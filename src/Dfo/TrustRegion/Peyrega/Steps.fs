@@ -1,0 +1,180 @@
+namespace Dfo.TrustRegion.Peyrega
+
+open System
+open Dfo
+open Dfo.Numerics
+open Dfo.Models
+open Dfo.Subproblems
+open Dfo.DirectSearch
+open Dfo.TrustRegion.Peyrega
+
+/// Steps 0 to 4 and 7 of Peyrega's algorithm 2: from the incumbents to evaluated steps.
+[<RequireQualifiedAccess>]
+module Steps =
+
+    /// A decrease below this share of a value is lost in its rounding.
+    [<Literal>]
+    let private Rounding: float = 1e-15
+
+    /// Step 0: the incumbents to step from, the primary one first. Two that share a trust region would aim at the
+    /// same point, so only one of them steps.
+    let centres (state: State) : (Side * Frame) list =
+        let tryOpen (side: Side) : (Side * Frame) option =
+            let radius = (State.region side state).Radius
+
+            Frame.tryAround side state
+            |> Option.filter (fun frame ->
+                radius > 1e-7 && radius < 1e100 && not (Frame.isTooFine radius frame.Centre state))
+            |> Option.map (fun frame -> side, frame)
+
+        match tryOpen Side.Feasible, tryOpen Side.Infeasible with
+        | Some(_, near as feasible), Some(_, far as infeasible) ->
+            let pol = 2.0
+
+            if pol < 2.0 && Vec.norm (Frame.stepTo far.Centre.X near) <= 2.0 then
+                (if pol = 0.0 then [ feasible ] else [ infeasible ])
+            elif Trial.isFeasible (fst (Barrier.centres state.Barrier)) then
+                [ feasible; infeasible ]
+            else
+                [ infeasible; feasible ]
+        | feasible, infeasible -> List.choose id [ feasible; infeasible ]
+
+    /// The model of an inequality, raised so that the step ends slightly inside: by the last error of the model, and
+    /// by a share of the violation that it has to remove.
+    let private aimInside (tolerance: float) (caution: float) (model: Quadratic) : Quadratic =
+        let bend = 2.0 * min (1.0 * caution) (0.1 * Vec.norm model.Gradient)
+        let violation = model.Constant
+
+        {
+            model with
+                Constant =
+                    if violation > tolerance then
+                        violation + min (0.1 * violation) (0.01 * Vec.norm model.Gradient)
+                    else
+                        min 0.0 violation
+                Hessian = model.Hessian |> Array.mapi (fun i row -> Array.updateAt i (row[i] + bend) row)
+        }
+
+    /// The subproblem of some models, with each constraint in radii.
+    let pose (region: Region) (frame: Frame) (models: Quadratic[]) (state: State) : Subproblem =
+        let kinds = state.Setup.Constraints
+
+        let inRadii (i: int) : Quadratic -> Quadratic =
+            Quadratic.scale (1.0 / state.Merit.Slopes[i] / region.Radius)
+
+        let inequality (i: int) : Quadratic =
+            aimInside state.Setup.Tolerance (region.Caution[i] * region.Radius * region.Radius) models[i + 1]
+            |> inRadii i
+
+        let equalities, inequalities = Array.init kinds.Length id |> Array.partition (fun i -> kinds[i].IsEquality)
+
+        {
+            Goal = { models[0] with Constant = 0.0 }
+            Inequalities =
+                inequalities
+                |> Array.map inequality
+                |> Array.filter (fun model -> model.Constant + Surrogates.variation model > 0.0)
+            Equalities = equalities |> Array.map (fun i -> inRadii i models[i + 1])
+            Within = HiddenWall.confine frame state
+        }
+
+    /// Takes a constraint's slope from its model once the one in use is off by more than this factor. Slopes that
+    /// changed at every iteration would let h go round in circles.
+    let private gauge (radius: float) (models: Quadratic[]) (state: State) : State =
+        let update (i: int) (slope: float) : float =
+            let seen = Surrogates.variation models[i + 1] / radius
+            let isOff = max (seen / slope) (slope / seen) > 10.0
+            if Double.IsNormal seen && (isOff || slope = 1.0) then seen else slope
+
+        let slopes = Array.mapi update state.Merit.Slopes
+
+        if slopes = state.Merit.Slopes then
+            state
+        else
+            Incumbents.remeasure { state.Merit with Slopes = slopes } state
+
+    let private propose (solver: QcqpSolver) (degree: Degree) (side: Side) (frame: Frame) (state: State) : State =
+        let region = State.region side state
+        let models = Surrogates.build degree region frame state
+        let state = if state.Moves.IsEmpty then gauge region.Radius models state else state
+        let step, multipliers = Subproblem.solve solver (pose region frame models state)
+        let duals = Array.zeroCreate state.Setup.Constraints.Length
+
+        Array.init duals.Length id
+        |> Array.filter (fun i -> state.Setup.Constraints[i].IsEquality)
+        |> Array.iteri (fun k i -> duals[i] <- multipliers[k] / state.Merit.Slopes[i] / region.Radius)
+
+        let move = { Side = side; Frame = frame; Models = models; Step = step; Duals = duals; Reached = None }
+
+        State.withRegion side { region with Memory = Some(frame.Widths, models) } {
+            state with
+                Moves = state.Moves @ [ move ]
+        }
+
+    /// Steps 0 to 3: samples around each centre, builds its models and solves its subproblem.
+    let plan (sample: SampleRule) (choice: ModelChoice) (solver: QcqpSolver) (state: State) : Eval<State> =
+        let around (state: State) (rank: int, (side: Side, frame: Frame)) : Eval<State> =
+            let degree = (State.degrees choice)[rank]
+
+            (if rank = 0 then sample else Sampling.frugal) degree frame state
+            |> Eval.map (propose solver degree side frame)
+
+        Eval.fold around { state with Moves = [] } (List.indexed (centres state))
+
+    /// The outputs that the models expect at a move's step.
+    let expected (move: Move) : float[] =
+        move.Models |> Array.map (Quadratic.valueAt move.Step)
+
+    /// The point of a move, if it is new and the models expect a gain there.
+    let private tryTarget (state: State) (move: Move) : float[] option =
+        let here, there = State.view state move.Frame.Centre, expected move
+
+        let promises =
+            Merit.value state.Setup there state.Merit < here.Objective - Rounding * abs here.Objective
+            || Merit.infeasibility state.Setup there state.Merit < (1.0 - 1e-6) * here.Infeasibility
+
+        Some(Frame.pointAt move.Step move.Frame)
+        |> Option.filter (fun x -> promises && Vec.isFinite x && (State.tryFind x state).IsNone)
+        |> Option.filter (fun _ -> Vec.norm move.Step > 0.01 || not (Trial.isFeasible move.Frame.Centre))
+
+    /// Step 4: evaluates the steps as one batch.
+    let evaluate (state: State) : Eval<State> =
+        let targets = state.Moves |> List.map (tryTarget state)
+
+        State.evaluate (targets |> List.choose id |> Array.ofList) state
+        |> Eval.map (fun (_, next) ->
+            let reach (move: Move) (target: float[] option) : Move = {
+                move with
+                    Reached = target |> Option.bind (fun x -> State.tryFind x next)
+            }
+
+            { next with Moves = List.map2 reach state.Moves targets })
+
+    let private dominates (state: State) (rival: Trial) (trial: Trial) : bool =
+        let before, after = State.view state rival, State.view state trial
+
+        Merit.hasValues trial
+        && after.Objective < before.Objective
+        && after.Infeasibility <= before.Infeasibility
+
+    /// Step 7, the speculative line search (5.2.4): after a step s that dominates its centre, tries 2s, 4s and so on
+    /// for as long as each point dominates the last.
+    let speculate (state: State) : Eval<State> =
+        let rec extend (move: Move) (step: float[]) (last: Trial) (state: State) : Eval<State> =
+            eval {
+                let! trials, state = State.evaluate [| Frame.pointAt step move.Frame |] state
+
+                return!
+                    if dominates state last trials[0] then
+                        extend move (Vec.scale 2.0 step) trials[0] state
+                    else
+                        Done state
+            }
+
+        let along (state: State) (move: Move) : Eval<State> =
+            match move.Reached with
+            | Some reached when dominates state move.Frame.Centre reached ->
+                extend move (Vec.scale 2.0 move.Step) reached state
+            | _ -> Done state
+
+        Eval.fold along state state.Moves
