@@ -39,11 +39,16 @@ module Chart =
     [<Literal>]
     let private Negligible: float = 1e-8
 
+    let private along (axes: Axes) (z: float[]) : float[] =
+        match axes with
+        | Axes.Aligned lengths -> Vec.multiply lengths z
+        | Axes.Skewed matrix -> Mat.apply matrix z
+
+    /// The step of the problem's variables that a step in the chart stands for.
+    let stepToProblem (step: float[]) (chart: Chart) : float[] = along chart.Axes step
+
     let private locate (setup: Setup) (origin: float[]) (axes: Axes) (z: float[]) : float[] =
-        let x =
-            match axes with
-            | Axes.Aligned lengths -> Vec.multiply lengths z
-            | Axes.Skewed matrix -> Mat.apply matrix z
+        let x = along axes z
 
         for i in 0 .. x.Length - 1 do
             let value, margin = origin[i] + x[i], Rounding * abs x[i]
@@ -109,14 +114,9 @@ module Chart =
         | Axes.Aligned lengths -> lengths
         | Axes.Skewed matrix -> Array.map Vec.norm matrix
 
-    /// Whether z satisfies the bounds and the known constraints.
-    let admits (z: float[]) (chart: Chart) : bool =
-        Polyhedron.violation z chart.Region.Linear <= 0.0
-        && chart.Region.AtMostZero |> Array.forall (fun known -> known z <= 0.0)
-
-    /// The first axes: the user's scales, or else the size of the start, but no more than a third of a variable's range,
-    /// so that the first sample fits between the bounds.
-    let firstAxes (start: float[]) (setup: Setup) : Axes =
+    /// The first step in each variable: the user's scales, or else a share of its size at the start, but no more
+    /// than a third of its range, so that the first sample fits between the bounds.
+    let firstSteps (start: float[]) (setup: Setup) : float[] =
         let largest = Vec.normInfinity start
 
         let guess (value: float) : float =
@@ -129,4 +129,3 @@ module Chart =
         |> Option.defaultWith (fun () -> Array.map guess start)
         |> Array.mapi (fun i length ->
             Math.Max(Double.Epsilon, min length (setup.Upper[i] / 3.0 - setup.Lower[i] / 3.0)))
-        |> Axes.Aligned

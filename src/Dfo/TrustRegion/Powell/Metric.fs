@@ -14,86 +14,103 @@ module Metric =
     [<Literal>]
     let private Period: int = 2
 
-    /// An axis of curvature λ is stretched by λ to the power −0.25: half the way, since the model is only an estimate.
+    /// The model is only an estimate, and the points must stay well spread, so an axis changes by at most this factor.
     [<Literal>]
-    let private Damping: float = 0.25
+    let private Gentle: float = 1.5
 
-    /// No axis changes by more than this factor at once, so that the points stay well spread.
+    /// Curvature this many times from the mean is no accident of the model, and the excess is removed at once.
     [<Literal>]
-    let private LargestStretch: float = 1.5
+    let private Gross: float = 100.0
 
     /// Curvature below this share of the largest, or of the slope over the radius, is as good as none.
     [<Literal>]
-    let private Flat: float = 1e-8
+    let private Flat: float = 1e-11
+
+    /// An axis stops growing at this many first steps. One along which the objective is level would never stop.
+    [<Literal>]
+    let private Longest: float = 100.0
 
     /// In a skewed chart each bound is a dense row. Beyond so many bounded variables that costs too much time.
     [<Literal>]
     let private MostBounded: int = 30
 
-    /// Factors with the product 1 that bring these curvatures nearer to each other.
-    let private stretches (slope: float) (curvatures: float[]) : float[] =
-        let floor = Flat * Vec.normInfinity curvatures + Flat * slope + Double.Epsilon
+    /// The logarithms of the stretches that take each curvature half way to the geometric mean of them all.
+    let private wishes (slope: float) (curvatures: float[]) : float[] =
+        let floor = Flat * (Vec.normInfinity curvatures + slope) + Double.Epsilon
         let logs = curvatures |> Array.map (fun curvature -> log (abs curvature + floor))
-        let mean, limit = Array.average logs, log LargestStretch
-        let changes = logs |> Array.map (fun own -> Math.Clamp(Damping * (mean - own), -limit, limit))
-        let drift = Array.average changes
-        changes |> Array.map (fun change -> exp (change - drift))
+        let mean = Array.average logs
 
-    /// The same points and model in coordinates along orthonormal directions, each stretched by its factor.
-    let private redraw
-        (axes: Axes)
-        (directions: float[][])
-        (factors: float[])
-        (hessian: float[][])
-        (state: State)
-        : State =
-        let centre = State.centre state
+        logs
+        |> Array.map (fun own ->
+            let gap = abs (mean - own)
+            Math.CopySign(min (0.25 * gap) (log Gentle) + 0.5 * max 0.0 (gap - log Gross), mean - own))
+
+    /// The logarithm of the most that each of these steps of the problem's variables may be stretched.
+    let private allowances (steps: float[][]) (chart: Chart) : float[] =
+        let setup = chart.Setup
+
+        let atStart, here =
+            Chart.firstSteps setup.Starts.Head setup, Chart.firstSteps chart.Origin { setup with Scales = None }
+
+        let sizes = Array.map2 max atStart here
+        steps |> Array.map (fun step -> max 0.0 (log (Longest / Vec.normInfinity (Vec.divide step sizes))))
+
+    /// Factors that keep the volume, so that the radii keep their meaning: whichever side asks for more gets less.
+    let private balance (changes: float[]) : float[] =
+        let up, down = Array.sumBy (max 0.0) changes, -(Array.sumBy (min 0.0) changes)
+
+        let share (change: float) : float =
+            if change = 0.0 then 0.0 else min up down / (if change > 0.0 then up else down)
+
+        changes |> Array.map (fun change -> exp (change * share change))
+
+    /// The same points and model in a chart around the centre whose axes are orthonormal directions of this one,
+    /// stretched by their curvatures. `axesOf` makes those axes from the stretched steps.
+    let private redraw (axesOf: float[][] -> Axes) (parts: SymmetricEigen) (model: Quadratic) (state: State) : State =
+        let centre, directions = State.centre state, parts.Eigenvectors
+        let steps = directions |> Array.map (fun direction -> Chart.stepToProblem direction state.Chart)
+        let wanted = wishes (Vec.norm model.Gradient / state.Radius) parts.Eigenvalues
+        let factors = Array.map2 min wanted (allowances steps state.Chart) |> balance
 
         let place (z: float[]) : float[] =
             Vec.divide (Mat.apply directions (Vec.subtract z centre)) factors
 
         let basis = Array.map2 Vec.scale factors directions
+        let hessian = basis |> Array.map (Mat.apply model.Hessian >> Mat.apply basis)
+        let axes = axesOf (Array.map2 Vec.scale factors steps)
 
         match InterpolationSet.tryCreate state.Set.Centre (Array.map place state.Set.Points) state.Set.Outputs with
         | Some set -> {
             state with
                 Chart = Chart.create axes (Chart.toProblem centre state.Chart) state.Chart.Setup
-                Set = InterpolationSet.withHessians [| basis |> Array.map (Mat.apply hessian >> Mat.apply basis) |] set
+                Set = InterpolationSet.withHessians [| hessian |] set
           }
         | None -> state
 
-    let private whenDue (change: float -> Quadratic -> State -> State) (state: State) : State =
+    let private skewed (steps: float[][]) : Axes = Axes.Skewed(Array.transpose steps)
+
+    let private diagonalOf (matrix: float[][]) : float[] =
+        matrix |> Array.mapi (fun i row -> row[i])
+
+    let private byDiagonal (model: Quadratic) (state: State) : State =
+        let parts = { Eigenvalues = diagonalOf model.Hessian; Eigenvectors = Mat.identity model.Gradient.Length }
+        redraw (if state.Chart.Axes.IsAligned then diagonalOf >> Axes.Aligned else skewed) parts model state
+
+    let private byEigenvectors (model: Quadratic) (state: State) : State =
+        let setup = state.Chart.Setup
+        let isBounded (lower: float, upper: float) : bool = lower > -infinity || upper < infinity
+
+        if (Array.zip setup.Lower setup.Upper |> Array.filter isBounded).Length > MostBounded then
+            byDiagonal model state
+        else
+            redraw skewed (SymmetricEigen.decompose model.Hessian) model state
+
+    let private whenDue (change: Quadratic -> State -> State) (state: State) : State =
         if state.Phase.IsReady && state.Age >= Period * (state.Chart.Origin.Length + 1) then
             let model, renewed = ImplicitQuadratic.toQuadratic (State.model state), { state with Age = 0 }
-
-            if Quadratic.isFinite model then
-                change (Vec.norm model.Gradient / state.Radius) model renewed
-            else
-                renewed
+            if Quadratic.isFinite model then change model renewed else renewed
         else
             state
-
-    let private byDiagonal (slope: float) (model: Quadratic) (state: State) : State =
-        let factors = model.Hessian |> Array.mapi (fun i row -> row[i]) |> stretches slope
-
-        let axes =
-            match state.Chart.Axes with
-            | Axes.Aligned lengths -> Axes.Aligned(Vec.multiply factors lengths)
-            | Axes.Skewed matrix -> Axes.Skewed(Array.map (Vec.multiply factors) matrix)
-
-        redraw axes (Mat.identity factors.Length) factors model.Hessian state
-
-    let private byEigenvectors (slope: float) (model: Quadratic) (state: State) : State =
-        let parts = SymmetricEigen.decompose model.Hessian
-        let factors = stretches slope parts.Eigenvalues
-
-        let matrix =
-            match state.Chart.Axes with
-            | Axes.Aligned lengths -> Array.map2 Vec.scale lengths (Mat.identity lengths.Length)
-            | Axes.Skewed matrix -> matrix
-
-        let axes = matrix |> Array.map (Mat.apply parts.Eigenvectors >> Vec.multiply factors) |> Axes.Skewed
-        redraw axes parts.Eigenvectors factors model.Hessian state
 
     /// Keeps the first scales, as the papers do.
     let constant (state: State) : State = state
@@ -102,13 +119,4 @@ module Metric =
     let diagonal (state: State) : State = whenDue byDiagonal state
 
     /// Turns and stretches the chart along the eigenvectors of the model's Hessian; `diagonal` with many bounds.
-    let learned (state: State) : State =
-        let isBounded (lower: float) (upper: float) : int =
-            if lower > -infinity || upper < infinity then 1 else 0
-
-        let change (slope: float) (model: Quadratic) (state: State) : State =
-            let setup: Setup = state.Chart.Setup
-            let bounded = Array.map2 isBounded setup.Lower setup.Upper |> Array.sum
-            (if bounded > MostBounded then byDiagonal else byEigenvectors) slope model state
-
-        whenDue change state
+    let learned (state: State) : State = whenDue byEigenvectors state

@@ -10,15 +10,34 @@ open Dfo.Subproblems
 [<RequireQualifiedAccess>]
 module Sampling =
 
-    let private evaluateStencil (count: int) (radius: float) (chart: Chart) : Eval<float[][] * Trial[]> =
-        let points = Stencil.points count radius chart
+    /// Points of the chart with their trials. The first is the origin.
+    type private Batch = (float[] * Trial)[]
 
+    /// A failed point is tried again on the other side of the origin, then nearer on its own.
+    /// No point of the stencil lies at these multiples of another.
+    let private retries: float list = [ -0.4; 0.3 ]
+
+    let private evaluateAll (chart: Chart) (points: float[][]) : Eval<Batch> =
         points
         |> Array.map (fun z -> Chart.toProblem z chart)
         |> Eval.evaluateAll
-        |> Eval.map (fun trials -> points, trials)
+        |> Eval.map (Array.zip points)
 
-    let private stateOf (radius: float) (chart: Chart) (points: float[][], trials: Trial[]) : State =
+    let private retry (chart: Chart) (batch: Batch) (factor: float) : Eval<Batch> =
+        let usable = snd >> Trial.isUsable
+
+        batch
+        |> Array.map (fun entry -> if usable entry then fst entry else Vec.scale factor (fst entry))
+        |> evaluateAll chart
+        |> Eval.map (Array.map2 (fun old fresh -> if usable fresh then fresh else old) batch)
+
+    /// A level model that no evaluation is behind, for a state that takes no step.
+    let private blank (dimension: int) : InterpolationSet =
+        let simplex = Array.append [| Array.zeroCreate dimension |] (Mat.identity dimension)
+        Option.get (InterpolationSet.tryCreate 0 simplex (Array.create simplex.Length [| 0.0 |]))
+
+    let private stateOf (radius: float) (chart: Chart) (batch: Batch) : State =
+        let points, trials = Array.unzip batch
         // Where the region has no room, a level model draws no step out of it.
         let objective (trial: Trial) : float =
             if trial.Standing.IsRejected then trials[0].Objective else trial.Objective
@@ -26,40 +45,35 @@ module Sampling =
         let values = trials |> Array.map objective |> Moderation.all Output.Objective
         let size = Vec.normInfinity values
         let unit = if Double.IsNormal size then Math.ScaleB(1.0, Math.ILogB size) else 1.0
-        let best = Array.IndexOf(values, Array.min values)
-
-        let tryCreate (points: float[][]) =
-            InterpolationSet.tryCreate best points (values |> Array.map (fun value -> [| value / unit |]))
-
-        let set, phase =
-            match tryCreate points with
-            | Some set -> set, (if Array.exists Trial.isUsable trials then Phase.Ready else Phase.Finished)
-            | None ->
-                let n = chart.Origin.Length
-                let simplex = Array.append [| Array.zeroCreate n |] (Mat.identity n)
-
-                Option.get (InterpolationSet.tryCreate 0 simplex (Array.create (n + 1) [| values[0] / unit |])),
-                Phase.Degenerate
+        let outputs = values |> Array.map (fun value -> [| value / unit |])
+        let set = InterpolationSet.tryCreate (Array.IndexOf(values, Array.min values)) points outputs
 
         {
             Chart = chart
-            Set = set
+            Set = set |> Option.defaultWith (fun () -> blank chart.Origin.Length)
             ValueUnit = unit
             Radius = radius
             Resolution = radius
-            Phase = phase
+            Phase =
+                if not (Array.exists Trial.isUsable trials) then Phase.Finished
+                elif set.IsNone then Phase.Degenerate
+                else Phase.Ready
             Errors = []
             Roughness = 0.0
             Misled = 0
             Age = 0
         }
 
+    let private complete (radius: float) (chart: Chart) (batch: Batch) : Eval<State> =
+        Eval.foldUntil (Array.forall (snd >> Trial.isUsable)) (retry chart) batch retries
+        |> Eval.map (stateOf radius chart)
+
     /// The state of a sample of so many points around the chart's origin, asked for as one batch.
     let around (count: int) (radius: float) (chart: Chart) : Eval<State> =
-        evaluateStencil count radius chart |> Eval.map (stateOf radius chart)
+        Stencil.points count radius chart |> evaluateAll chart |> Eval.bind (complete radius chart)
 
     let private chartAt (x: float[]) (setup: Setup) : Chart =
-        Chart.create (Chart.firstAxes x setup) x setup
+        Chart.create (Axes.Aligned(Chart.firstSteps x setup)) x setup
 
     /// A start that breaks a known constraint gives way to a point near it that does not.
     let private admissible (setup: Setup) (start: float[]) : float[] =
@@ -71,10 +85,9 @@ module Sampling =
             KnownSet.tryRestore 1.0 (Array.zeroCreate start.Length) chart.Region
             |> Option.fold (fun _ z -> Chart.toProblem z chart) start
 
-    /// Step 1: the first sample, of `count n` points around the best start. A single start goes out in the same batch.
-    let first (count: int -> int) (setup: Setup) : Eval<State> =
-        let count = count (Setup.dimension setup)
-        let starts = List.map (admissible setup) setup.Starts
+    /// Step 1: the first sample, of `size n` points around the best start. A single start goes out in the same batch.
+    let first (size: int -> int) (setup: Setup) : Eval<State> =
+        let count, starts = size (Setup.dimension setup), List.map (admissible setup) setup.Starts
 
         let aroundBest (known: Trial list) : Eval<State> =
             Start.evaluate { setup with Starts = starts; Earlier = known }
@@ -84,19 +97,18 @@ module Sampling =
         | [ start ], [] when Setup.admits start setup ->
             let chart = chartAt start setup
 
-            evaluateStencil count 1.0 chart
-            |> Eval.bind (fun (points, trials) ->
-                if Trial.isUsable trials[0] then
-                    Done(stateOf 1.0 chart (points, trials))
-                else
-                    aroundBest (List.ofArray trials))
+            eval {
+                let! batch = evaluateAll chart (Stencil.points count 1.0 chart)
+                let trials = batch |> Array.map snd |> List.ofArray
+                return! if Trial.isUsable trials.Head then complete 1.0 chart batch else aroundBest trials
+            }
         | _ -> aroundBest setup.Earlier
 
     /// Begins again around the best point if the set has degenerated. The radius halves, so this cannot go on for ever.
-    let renew (count: int -> int) (finalResolution: float) (state: State) : Eval<State> =
+    let renew (size: int -> int) (finalResolution: float) (state: State) : Eval<State> =
         match state.Phase with
         | Phase.Degenerate when state.Radius <= finalResolution -> Done { state with Phase = Phase.Finished }
         | Phase.Degenerate ->
             Chart.around (Chart.toProblem (State.centre state) state.Chart) state.Chart
-            |> around (count state.Chart.Origin.Length) (0.5 * state.Radius)
+            |> around (size state.Chart.Origin.Length) (0.5 * state.Radius)
         | _ -> Done state

@@ -15,16 +15,30 @@ type Search = Neighbourhood -> ImplicitQuadratic -> float[]
 [<RequireQualifiedAccess>]
 module Search =
 
-    let private isInside (area: Neighbourhood) (z: float[]) : bool =
-        Polyhedron.violation z area.Known.Linear <= 0.0
-        && area.Known.AtMostZero |> Array.forall (fun known -> known z <= 0.0)
+    /// Powell's accuracy: the model does not deserve more.
+    let private accuracy: TruncatedCgOptions = { RelativeGain = 0.01 }
+
+    /// A step along a face leaves it by this share of its size, through rounding alone.
+    [<Literal>]
+    let private Rounding: float = 1e-12
+
+    /// Whether a point satisfies the known constraints, the linear rows up to rounding.
+    let admits (z: float[]) (known: KnownSet) : bool =
+        let slack = Rounding * Vec.norm z
+
+        let holds (row: Hyperplane) : bool =
+            Vec.dot row.Normal z - row.Offset <= slack * Vec.norm row.Normal
+
+        Polyhedron.clamp z known.Linear = z
+        && Array.forall holds known.Linear.InequalityRows
+        && known.AtMostZero |> Array.forall (fun value -> value z <= 0.0)
 
     /// Truncated conjugate gradients within the linear constraints, in O(n²) for each direction.
     /// Where a nonlinear constraint cuts that step off, SQP takes over (Langouët and Sinoquet, step 2(a)(i)).
     let truncated (area: Neighbourhood) (model: ImplicitQuadratic) : float[] =
         let region = Polyhedron.shift area.Middle area.Known.Linear
         let product, start = ImplicitQuadratic.product model, Array.zeroCreate area.Middle.Length
-        let found = TruncatedCg.minimizeImplicit { RelativeGain = 1e-2 } region area.Reach product model.Slope start
+        let found = TruncatedCg.minimizeImplicit accuracy region area.Reach product model.Slope start
         let z = Polyhedron.clamp (Vec.add area.Middle found.Step) area.Known.Linear
 
         if area.Known.AtMostZero |> Array.forall (fun known -> known z <= 0.0) then
@@ -37,7 +51,7 @@ module Search =
     let private inBall (step: float -> Quadratic -> float[]) (otherwise: Search) : Search =
         fun area model ->
             let z = Vec.add area.Middle (step area.Reach (ImplicitQuadratic.toQuadratic model))
-            if isInside area z then z else otherwise area model
+            if admits z area.Known then z else otherwise area model
 
     /// The global minimizer in the ball, by Moré and Sorensen in O(n³) (Lakhmiri 4.2.3); `truncated` if it is cut off.
     let exact (area: Neighbourhood) (model: ImplicitQuadratic) : float[] =

@@ -1,6 +1,5 @@
 namespace Dfo.TrustRegion.Powell
 
-open System
 open Dfo
 open Dfo.Numerics
 open Dfo.Models
@@ -13,7 +12,7 @@ type Move = {
     Length: float
     /// The model's change along it.
     Predicted: float
-    /// The objective there in the model's unit, unless the evaluation failed.
+    /// The objective there in the model's unit, unless the evaluation failed or the value is huge.
     Observed: float option
 }
 
@@ -26,8 +25,8 @@ type Phase =
     | Short of curvature: float
     /// The step was evaluated, and the radius and the set have yet to learn of it.
     | Moved of Move
-    /// The step was poor, perhaps because some point is too far away.
-    | Doubtful of Move option
+    /// The step was poor or failed, perhaps because some point is too far away.
+    | Doubtful of Move
     /// The model is valid and has nothing more to give at this resolution.
     | Resolved
     /// The points no longer determine a model.
@@ -61,6 +60,10 @@ type State = {
 [<RequireQualifiedAccess>]
 module State =
 
+    /// A failed step is tried once more at this share of its length, since a failure may be a single point.
+    [<Literal>]
+    let private Retreat: float = 0.7
+
     /// The best point, in the chart.
     let centre (state: State) : float[] = state.Set.Points[state.Set.Centre]
 
@@ -74,17 +77,30 @@ module State =
         Reach = radius
     }
 
-    /// Evaluates a point of the chart.
-    let evaluate (z: float[]) (state: State) : Eval<Move> =
+    let private evaluateOnce (z: float[]) (state: State) : Eval<Move> =
         let step = Vec.subtract z (centre state)
+
+        let isModerate (value: float) : bool =
+            Moderation.next Output.Objective (InterpolationSet.valuesOf 0 state.Set) value = value
 
         Eval.evaluate (Chart.toProblem z state.Chart)
         |> Eval.map (fun trial -> {
             Target = z
             Length = Vec.norm step
             Predicted = ImplicitQuadratic.changeAt step (model state)
-            Observed = Some(trial.Objective / state.ValueUnit) |> Option.filter Double.IsFinite
+            Observed = Some(trial.Objective / state.ValueUnit) |> Option.filter isModerate
         })
+
+    /// Evaluates a point of the chart, and if that fails another on the way to it.
+    let evaluate (z: float[]) (state: State) : Eval<Move> =
+        evaluateOnce z state
+        |> Eval.bind (fun move ->
+            match move.Observed with
+            | Some _ -> Done move
+            | None -> evaluateOnce (Vec.addScaled Retreat (Vec.subtract z (centre state)) (centre state)) state)
+
+    /// Whether a move was longer than ρ by more than rounding.
+    let exceedsResolution (move: Move) (state: State) : bool = move.Length > 1.01 * state.Resolution
 
     /// The decrease of the objective over that of the model; −1 for a failure.
     let ratio (move: Move) (state: State) : float =

@@ -26,7 +26,7 @@ module Stencil =
         }
 
         [ Vec.scale radius direction; Vec.scale -radius direction ]
-        |> List.tryFind (fun arm -> Chart.admits arm chart)
+        |> List.tryFind (fun arm -> Search.admits arm chart.Region)
         |> Option.defaultWith (fun () ->
             let arm = Search.bothWays Search.truncated area height
             if abs (Vec.dot arm direction) > Thin * radius then arm else Vec.scale radius direction)
@@ -49,7 +49,7 @@ module Stencil =
     /// The first admissible multiple of a step; the first of all if there is none.
     let private firstAdmitted (factors: float list) (chart: Chart) (step: float[]) : float[] =
         factors
-        |> List.tryFind (fun factor -> Chart.admits (Vec.scale factor step) chart)
+        |> List.tryFind (fun factor -> Search.admits (Vec.scale factor step) chart.Region)
         |> Option.defaultValue factors.Head
         |> fun factor -> Vec.scale factor step
 

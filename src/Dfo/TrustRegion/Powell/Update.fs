@@ -1,6 +1,6 @@
 namespace Dfo.TrustRegion.Powell
 
-open Dfo
+open System
 open Dfo.Numerics
 open Dfo.Models
 
@@ -8,11 +8,17 @@ open Dfo.Models
 [<RequireQualifiedAccess>]
 module Update =
 
-    /// The value that the model takes at the end of a move. A failure counts as a rise as large as the predicted change.
-    let private valueOf (move: Move) (state: State) : float =
-        match move.Observed with
-        | Some value -> Moderation.next Output.Objective (InterpolationSet.valuesOf 0 state.Set) value
-        | None -> (State.model state).Value + abs move.Predicted
+    /// A point is added only if it tells this much about new curvature; less would make the system ill-conditioned.
+    [<Literal>]
+    let private Novel: float = 1e-3
+
+    /// The weight of a point's distance against its denominator. (4.21) squared has 6; 8 clears far points sooner.
+    [<Literal>]
+    let private DistancePower: int = 8
+
+    /// A ratio up to this shows a model that knows next to nothing.
+    [<Literal>]
+    let private Useless: float = 0.01
 
     /// Records the model's error at a new point, and what it says of the third derivatives (Lakhmiri, (4.22)).
     let private learn (move: Move) (value: float) (assessment: Assessment) (state: State) : State =
@@ -25,8 +31,8 @@ module Update =
 
         {
             state with
-                Errors = if move.Length > 1.01 * state.Resolution then [] else error :: List.truncate 2 state.Errors
-                Roughness = if weight > 0.0 then max (state.Roughness) (error / weight) else state.Roughness
+                Errors = if State.exceedsResolution move state then [] else error :: List.truncate 2 state.Errors
+                Roughness = if weight > 0.0 then max state.Roughness (error / weight) else state.Roughness
                 Age = state.Age + 1
         }
 
@@ -40,9 +46,12 @@ module Update =
         | Some set -> { state with Set = set }
         | None -> { state with Phase = Phase.Degenerate }
 
-    /// Puts the end of a move in the place of a point.
+    /// Puts the end of a move in the place of a point. A failure counts as a rise as large as the predicted change,
+    /// which turns the model away from it without swamping it.
     let replace (index: int) (move: Move) (state: State) : State =
-        let value, assessment = valueOf move state, InterpolationSet.assess move.Target state.Set
+        let assessment = InterpolationSet.assess move.Target state.Set
+
+        let value = move.Observed |> Option.defaultValue ((State.model state).Value + abs move.Predicted)
 
         learn move value assessment state
         |> settle index (InterpolationSet.tryReplace index assessment [| value |] state.Set)
@@ -52,24 +61,23 @@ module Update =
     let private leaving (improves: bool) (move: Move) (assessment: Assessment) (state: State) : int option =
         let distances = InterpolationSet.distancesFrom (if improves then move.Target else State.centre state) state.Set
         let near = max state.Resolution (0.1 * state.Radius)
-        let power = 8
 
-        let merits =
-            Array.init distances.Length (fun j ->
-                if j = state.Set.Centre && not improves then
-                    0.0
-                else
-                    assessment.Denominators[j] * pown (max 1.0 (distances[j] / near)) power)
+        let merit (j: int) : float =
+            if j = state.Set.Centre && not improves then
+                0.0
+            else
+                assessment.Denominators[j] * pown (max 1.0 (distances[j] / near)) DistancePower
 
-        let best = System.Array.IndexOf(merits, Array.max merits)
+        let merits = Array.init distances.Length merit
+        let best = Array.IndexOf(merits, Array.max merits)
         if improves || merits[best] > 1.0 then Some best else None
 
-    /// Powell's safeguard in NEWUOA: curvature from far away can swamp the model for a long time. After three poor steps
-    /// in a row at which the interpolant of least Frobenius norm is much flatter, it takes the model's place.
+    /// Powell's safeguard in NEWUOA: curvature from far away can swamp the model for a long time. After three useless
+    /// steps in a row at which the interpolant of least Frobenius norm has a tenth of the slope, it becomes the model.
     let private forgetIfMisled (ratio: float) (state: State) : State =
         let slopeOf (set: InterpolationSet) : float = Vec.norm set.Models[0].Slope
 
-        if ratio > 0.01 then
+        if ratio > Useless then
             { state with Misled = 0 }
         else
             let fresh = InterpolationSet.forget 0 state.Set
@@ -78,26 +86,26 @@ module Update =
             elif state.Misled < 2 then { state with Misled = state.Misled + 1 }
             else { state with Set = fresh; Misled = 0 }
 
+    let private admit (capacity: int) (move: Move) (value: float) (state: State) : State =
+        let assessment, count = InterpolationSet.assess move.Target state.Set, state.Set.Points.Length
+        let informed = learn move value assessment state
+
+        if count < capacity && assessment.Novelty > Novel then
+            settle count (InterpolationSet.tryAdd assessment [| value |] state.Set) informed
+        else
+            match leaving (value < (State.model state).Value) move assessment state with
+            | Some index -> settle index (InterpolationSet.tryReplace index assessment [| value |] state.Set) informed
+            | None -> informed
+
     /// Step 2(a)(iii) and (iv): the point of a trust-region step joins the set, in the place of another once there are
-    /// `capacity n` of them. A ratio under 0.1 casts doubt on the model.
+    /// `capacity n` of them. A poor step casts doubt on the model, and so does a failure, which stays out of the set.
     let absorb (capacity: int -> int) (state: State) : State =
         match state.Phase with
-        | Phase.Moved move ->
-            let value, assessment = valueOf move state, InterpolationSet.assess move.Target state.Set
-            let ratio, count = State.ratio move state, state.Set.Points.Length
+        | Phase.Moved({ Observed = Some value } as move) ->
+            let ratio = State.ratio move state
 
-            let informed =
-                learn move value assessment {
-                    state with
-                        Phase = if ratio >= 0.1 then Phase.Ready else Phase.Doubtful(Some move)
-                }
-
-            if count < capacity move.Target.Length && assessment.Novelty > 1e-3 then
-                settle count (InterpolationSet.tryAdd assessment [| value |] state.Set) informed
-            else
-                match leaving (ratio > 0.0) move assessment state with
-                | Some index ->
-                    settle index (InterpolationSet.tryReplace index assessment [| value |] state.Set) informed
-                | None -> informed
+            { state with Phase = if ratio > Radius.Poor then Phase.Ready else Phase.Doubtful move }
+            |> admit (capacity move.Target.Length) move value
             |> forgetIfMisled ratio
+        | Phase.Moved move -> { state with Phase = Phase.Doubtful move; Errors = [] }
         | _ -> state
