@@ -13,11 +13,7 @@ open Dfo.TrustRegion
 
 let private sqa = Sqa.create Sqa.defaults
 
-let private direct =
-    Stage.firstSuccess [ Search.speculative; Poll.orthogonal ]
-    >=> Barrier.progressive
-    >=> Mesh.isotropic
-    |> DirectSearch.define "direct"
+let private direct = Classic.orthomads
 
 let private methods = [
     "P", LinearConstraints.converting Converter.Projection
@@ -279,6 +275,30 @@ let private statements = [
 
         Expect.equal (Setup.dimension (posed LinearConstraints.defaults problem)) 1 "a line is left"
         near [| 1.5; -0.5; 0.0; 0.0 |] 1e-4 (run direct 200 problem).X
+    }
+
+    test "a variable that the projection barely moves keeps its size" {
+        // The nearest point to the origin has x = 1e-12, though x must grow to 1e6.
+        let result =
+            Problem.minimize (fun x -> distanceTo [| 1.0; 0.0 |] [| 1e-6 * x[0]; 1e3 * x[1] |]) [| 0.0; 0.0 |]
+            |> Problem.linearEqualities [| [| 1e-6; 1e3 |] |] [| 1.0 |]
+            |> run direct 60
+
+        Expect.isLessThan result.Objective 1e-3 "solved"
+    }
+
+    test "basic variables follow a granular one as it is rounded" {
+        let offGrid =
+            Method.define "off the grid" (fun _ -> Eval.evaluate [| 0.33 |]) Stage.skip
+            |> Method.treating Feature.all
+
+        let result =
+            Problem.minimize sphere [| 0.0; 1.0 |]
+            |> Problem.variables [ Variable.Granular 0.1; Variable.Real ]
+            |> Problem.linearEqualities [| [| 1.0; 1.0 |] |] [| 1.0 |]
+            |> run offGrid 1
+
+        near [| 0.3; 0.7 |] 1e-15 result.X
     }
 
     test "a row of fixed variables that holds but for rounding is dropped" {

@@ -12,6 +12,10 @@ module internal FeasiblePoint =
     [<Literal>]
     let Tolerance: float = 5e-10
 
+    /// The rounding of a projection, relative to its largest entry.
+    [<Literal>]
+    let private Noise: float = 2e-15
+
     /// Branch and bound may take for ever; this many projections take about a second at most.
     [<Literal>]
     let private NodeLimit: int = 2_000
@@ -40,8 +44,17 @@ module internal FeasiblePoint =
 
     /// The nearest point when each variable is measured in its unit.
     let private project (units: float[]) (region: Polyhedron) (x: float[]) : Result<float[], string> =
-        match DualActiveSet.nearestPoint (Region.inUnits units region) (Vec.divide x units) with
-        | QpOutcome.Optimal(point, _) -> Ok(Polyhedron.clamp (Vec.multiply point units) region)
+        let target = Vec.divide x units
+
+        match DualActiveSet.nearestPoint (Region.inUnits units region) target with
+        | QpOutcome.Optimal(point, _) ->
+            // A solver would take a 1e-17 that stands for zero as the size of its variable.
+            let noise = Noise * Vec.normInfinity point
+
+            let clean =
+                Array.map2 (fun value old -> if value <> old && abs value < noise then 0.0 else value) point target
+
+            Ok(Polyhedron.clamp (Vec.multiply clean units) region)
         | QpOutcome.Infeasible conflict -> Error(contradiction conflict)
         | QpOutcome.Unbounded _
         | QpOutcome.Unfinished _ -> Error "no point was found that satisfies the linear constraints; give one as x0"

@@ -61,19 +61,29 @@ module LinearConstraints =
     let private hasRows (setup: Setup) : bool =
         setup.LinearEqualities.Length + setup.LinearInequalities.Length > 0
 
-    /// The setup with its starts made feasible, and the hull of its feasible set.
-    let private prepare (setup: Setup) : Result<Setup * Hull, string> =
-        FeasiblePoint.nearest setup setup.Starts.Head
-        |> Result.bind (fun first ->
-            let others = setup.Starts.Tail |> List.choose (FeasiblePoint.nearest setup >> Result.toOption)
+    /// Where the variables and the start are still the user's, the solver guesses their scales as it always does.
+    let private withScales (stated: Setup) (hull: Hull) (setup: Setup) : Setup =
+        let before, start = stated.Starts.Head, setup.Starts.Head
 
-            Hull.through first setup
+        if setup.Scales.IsSome || hull.Region.EqualityRows.Length = 0 && start = before then
+            setup
+        else
+            { setup with Scales = Some(Reformulation.firstSteps before start hull) }
+
+    /// The setup with its starts made feasible, and the hull of its feasible set.
+    let private prepare (stated: Setup) : Result<Setup * Hull, string> =
+        FeasiblePoint.nearest stated stated.Starts.Head
+        |> Result.bind (fun first ->
+            let others = stated.Starts.Tail |> List.choose (FeasiblePoint.nearest stated >> Result.toOption)
+
+            Hull.through first stated
             |> Result.map (fun hull ->
-                { setup with Starts = first :: others |> List.map (Hull.polish hull) |> List.distinct }, hull))
+                let starts = first :: others |> List.map (Hull.polish hull) |> List.distinct
+                withScales stated hull { stated with Starts = starts }, hull))
 
     let private firstOutlook (setup: Setup) (hull: Hull) : Outlook = {
         Origin = setup.Starts.Head
-        Steps = Reformulation.firstSteps setup hull
+        Steps = Setup.scales setup
         Clearances = Basis.clearances hull.Sizes (Region.ofSetup setup) setup.Starts.Head
     }
 
@@ -99,7 +109,7 @@ module LinearConstraints =
             match prepare setup with
             | Error cause -> Some cause
             | Ok(feasible, hull) when Hull.freedom hull > 0 ->
-                (reformulate solver options.Converter (firstOutlook feasible hull) (feasible, hull)).Setup
+                (reformulate solver Converter.BasicNonbasic (firstOutlook feasible hull) (feasible, hull)).Setup
                 |> solver.Untyped.Objection
             | Ok(feasible, _) when Setup.admits feasible.Starts.Head setup -> None
             | Ok _ -> Some "the linear constraints leave one point, which violates a known constraint"

@@ -29,13 +29,20 @@ module internal Reformulation =
     [<Literal>]
     let private Wide: float = 1e3
 
-    /// The user's scales, else a tenth of each variable's true range, else of its size.
-    let firstSteps (setup: Setup) (hull: Hull) : float[] =
+    /// A first step in each variable: a tenth of its true range, else of its size in the rows that hold the start.
+    /// A stated start that is clear of zero and of its bounds was chosen with a size in mind, which no step exceeds.
+    let firstSteps (stated: float[]) (start: float[]) (hull: Hull) : float[] =
+        let broken = hull.Region.InequalityRows |> Array.filter (fun row -> Region.slack stated row < 0.0)
+
         let guess (i: int) (size: float) : float =
             let range = hull.Region.UpperBounds[i] - hull.Region.LowerBounds[i]
-            FirstStep * (if range > 0.0 && range < Wide * size then range else size)
+            let isChosen = min (abs stated[i]) (Basis.gap hull.Region stated i) > Region.Rounding * size
 
-        setup.Scales |> Option.defaultWith (fun () -> Array.mapi guess hull.Sizes)
+            if range > 0.0 && range < Wide * size then FirstStep * range
+            elif isChosen then min (FirstStep * size) (max (abs stated[i]) (abs start[i]))
+            else FirstStep * size
+
+        Region.sizes start { hull.Region with InequalityRows = broken } |> Array.mapi guess
 
     /// Whether the bounds alone imply a row.
     let private isImplied (box: Polyhedron) (row: Hyperplane) : bool =
@@ -138,7 +145,7 @@ module internal Reformulation =
                     Array.append
                         (Array.map (Array.get setup.Granularity) conversion.Kept)
                         (Array.zeroCreate conversion.Readers.Length)
-                Scales = Some conversion.Scales
+                Scales = setup.Scales |> Option.map (fun _ -> conversion.Scales)
                 LinearEqualities = [||]
                 LinearInequalities =
                     region.InequalityRows |> Array.map (fun row -> { Coefficients = row.Normal; Bound = row.Offset })
@@ -173,7 +180,18 @@ module internal Reformulation =
     /// Runs a computation in z. An infeasible z becomes a point that the session rejects at no cost.
     let run (reformulation: Reformulation) (computation: Eval<'T>) : Eval<'T> =
         let nowhere = Array.create reformulation.Conversion.Origin.Length nan
-        Eval.through (reformulation.Place >> Option.defaultValue nowhere) computation
+        let onGrid = Array.map (fun z -> Setup.toGrid z reformulation.Setup)
+
+        // The session would round a granular variable only after the basic ones had followed it.
+        let round (request: Request) : Eval<Response> =
+            match request with
+            | Request.Evaluate points -> Ask(Request.Evaluate(onGrid points), Done)
+            | Request.Estimate points -> Ask(Request.Estimate(onGrid points), Done)
+            | Request.Note _ -> Ask(request, Done)
+
+        computation
+        |> Eval.intercept round
+        |> Eval.through (reformulation.Place >> Option.defaultValue nowhere)
 
     /// A shape in z as the shape in x that just holds it.
     let shape (reformulation: Reformulation) (shape: Shape) : Shape =

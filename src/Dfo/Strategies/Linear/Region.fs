@@ -96,7 +96,7 @@ module internal Region =
             let counting = rows |> Array.fold (fun least (a, largest) -> min least (largest / abs a[i])) infinity
             let range = region.UpperBounds[i] - region.LowerBounds[i]
 
-            if counting < Remote * (if value > 0.0 then value else infinity) then max value (min range counting)
+            if counting < infinity then max value (min range counting)
             elif value > 0.0 then value
             else min range 1.0
 
