@@ -58,6 +58,25 @@ let private solvesFromCorner solver (objective: Quadratic, normals: float[][], l
 let private shared (solver: Solver<State>) (sampleSize: int) = [
     Seeded.property "solves a quadratic program from a corner" 25 cornered (solvesFromCorner solver)
 
+    test "finds an optimum on a bound and a curved constraint, and is exactly on the bound" {
+        let target = [| 2.0; -1.0; 1.0; 0.5 |]
+
+        let objective (x: float[]) =
+            exp (sphere (Vec.subtract x target) / 4.0)
+
+        let boxed =
+            Problem.minimize objective [| 0.1; 0.5; 0.2; 0.6 |]
+            |> Problem.within (Array.zeroCreate 4) (Array.create 4 9.0)
+
+        let nearest = [| 2.0; 0.0; 1.0; 0.5 |]
+
+        for problem, optimum in
+            [ boxed, nearest; Problem.subjectToKnown (fun x -> sphere x - 1.0) boxed, Vec.normalize nearest ] do
+            let result = run solver 300 problem
+            Close.vector 1e-5 result.X optimum "the projection"
+            Expect.equal result.X[1] 0.0 "on the bound"
+    }
+
     test "keeps its invariants" {
         let states = statesOf solver 1000 rosenbrock (unbounded [| -1.2; 1.0 |])
 

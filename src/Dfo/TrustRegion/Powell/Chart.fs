@@ -27,7 +27,7 @@ type Chart = {
 [<RequireQualifiedAccess>]
 module Chart =
 
-    /// A point this near to a bound, relative to its step from the origin, was meant to be on it.
+    /// A point this near to a bound, relative to the terms of its step from the origin, was meant to be on it.
     [<Literal>]
     let private Rounding: float = 1e-14
 
@@ -48,10 +48,16 @@ module Chart =
     let stepToProblem (step: float[]) (chart: Chart) : float[] = along chart.Axes step
 
     let private locate (setup: Setup) (origin: float[]) (axes: Axes) (z: float[]) : float[] =
-        let x = along axes z
+        let x, length = along axes z, Vec.norm z
+
+        let terms (i: int) : float =
+            match axes with
+            | Axes.Skewed matrix when setup.Lower[i] > -infinity || setup.Upper[i] < infinity ->
+                length * Vec.norm matrix[i]
+            | _ -> abs x[i]
 
         for i in 0 .. x.Length - 1 do
-            let value, margin = origin[i] + x[i], Rounding * abs x[i]
+            let value, margin = origin[i] + x[i], Rounding * terms i
 
             x[i] <-
                 if value <= setup.Lower[i] + margin then setup.Lower[i]

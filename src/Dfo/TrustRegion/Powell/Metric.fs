@@ -100,7 +100,10 @@ module Metric =
         let setup = state.Chart.Setup
         let isBounded (lower: float, upper: float) : bool = lower > -infinity || upper < infinity
 
-        if (Array.zip setup.Lower setup.Upper |> Array.filter isBounded).Length > MostBounded then
+        let bounded = (Array.zip setup.Lower setup.Upper |> Array.filter isBounded).Length
+
+        // Differences of a known constraint must not cross a bound, and only a box tells them where it is.
+        if bounded > (if setup.KnownConstraints.Length > 0 then 0 else MostBounded) then
             byDiagonal model state
         else
             redraw skewed (SymmetricEigen.decompose model.Hessian) model state
@@ -118,5 +121,6 @@ module Metric =
     /// Rescales each variable by the model's curvature along it.
     let diagonal (state: State) : State = whenDue byDiagonal state
 
-    /// Turns and stretches the chart along the eigenvectors of the model's Hessian; `diagonal` with many bounds.
+    /// Turns and stretches the chart along the eigenvectors of the model's Hessian; `diagonal` where bounds are
+    /// many, or come with nonlinear constraints.
     let learned (state: State) : State = whenDue byEigenvectors state
