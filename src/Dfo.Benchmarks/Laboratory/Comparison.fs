@@ -25,14 +25,10 @@ type internal Costs = float[][]
 module Comparison =
 
     /// Compares the solvers of an experiment at the tolerances 1e-1, 1e-3 and 1e-5, by `TargetRule.BestKnown`.
-    /// Of an unfinished experiment, it takes the problems that every solver has run.
+    /// Of an unfinished experiment, it takes the problems that every solver has run. Of a plan, it takes all, to
+    /// compare recorded solvers alone.
     let ofRecord (record: ExperimentRecord) : Comparison =
-        let ran = record.Runs |> List.map (fun run -> run.Problem, run.Solver) |> Set.ofList
-
-        let isCommon (problem: ProblemRecord) =
-            record.Solvers |> List.forall (fun solver -> ran.Contains(problem.Name, solver))
-
-        let common = ExperimentRecord.filter isCommon record
+        let common = if record.Runs.IsEmpty then record else ExperimentRecord.common record
 
         if common.Problems.IsEmpty then
             reject $"there is nothing to compare: no problem has been run by every solver"
@@ -135,8 +131,8 @@ module Comparison =
     let solvers (comparison: Comparison) : string list =
         let count = (problems comparison).Length
 
-        comparison.Experiment.Solvers
-        @ (coverage comparison |> List.filter (snd >> (=) count) |> List.map fst)
+        let own = if comparison.Experiment.Runs.IsEmpty then [] else comparison.Experiment.Solvers
+        own @ (coverage comparison |> List.filter (snd >> (=) count) |> List.map fst)
 
     /// The recorded solvers that lack a problem or a tolerance. They have no profile and no score.
     let omitted (comparison: Comparison) : string list =
@@ -150,7 +146,7 @@ module Comparison =
         [
             for problem in problems comparison do
                 let derived () =
-                    Target.derive comparison.Rule problem byProblem[problem.Name]
+                    Target.derive comparison.Rule problem (defaultArg (byProblem.TryFind problem.Name) [])
 
                 problem, recorded.TryFind problem.Name |> Option.orElseWith derived
         ]

@@ -8,11 +8,28 @@ open System.Threading.Tasks
 open Dfo
 
 /// The most evaluations of each run.
-[<RequireQualifiedAccess>]
+[<RequireQualifiedAccess; NoEquality; NoComparison>]
 type Budget =
     /// So many times n + 1, the cost of a simplex gradient.
     | Gradients of int
     | Evaluations of int
+    | PerProblem of (TestProblem -> Budget)
+
+/// The usual budget.
+[<RequireQualifiedAccess>]
+module Budget =
+
+    /// 100(n + 1) evaluations, as Moré and Wild and the recorded peers have.
+    let usual: Budget = Budget.Gradients 100
+
+    [<TailCall>]
+    let rec internal evaluations (budget: Budget) (test: TestProblem) : int =
+        match budget with
+        | Budget.Gradients count
+        | Budget.Evaluations count when count < 1 -> reject $"the budget must be at least 1, not {count}"
+        | Budget.Gradients count -> Int32.CreateSaturating(int64 count * int64 (test.DegreesOfFreedom + 1))
+        | Budget.Evaluations count -> count
+        | Budget.PerProblem choose -> evaluations (choose test) test
 
 /// Solvers × problems × seeds. Build one with the functions of the `Experiment` module.
 [<NoEquality; NoComparison>]
@@ -41,7 +58,7 @@ module Experiment =
         let tests = suites |> List.collect (fun suite -> suite.Problems |> List.map (fun test -> suite.Name, test))
         requireDistinct "solver" (List.map string<Solver> solvers)
         requireDistinct "problem" (List.map (snd >> string<TestProblem>) tests)
-        { Entrants = solvers; Tests = tests; Repeats = [ 0 ]; Allowance = Budget.Gradients 100 }
+        { Entrants = solvers; Tests = tests; Repeats = [ 0 ]; Allowance = Budget.usual }
 
     /// Each solver on each problem, with seed 0 and 100(n + 1) evaluations.
     let create (solvers: Solver list) (problems: TestProblem list) : Experiment =
@@ -54,16 +71,7 @@ module Experiment =
         { experiment with Repeats = seeds }
 
     /// Sets the budget of each run.
-    let withBudget (budget: Budget) (experiment: Experiment) : Experiment =
-        match budget with
-        | Budget.Gradients count
-        | Budget.Evaluations count when count < 1 -> reject $"the budget must be at least 1, not {count}"
-        | _ -> { experiment with Allowance = budget }
-
-    let private evaluations (budget: Budget) (test: TestProblem) : int =
-        match budget with
-        | Budget.Gradients count -> Int32.CreateSaturating(int64 count * int64 (test.DegreesOfFreedom + 1))
-        | Budget.Evaluations count -> count
+    let withBudget (budget: Budget) (experiment: Experiment) : Experiment = { experiment with Allowance = budget }
 
     /// Stored in experiment files, so it must never change. Twelve digits hide the rounding of another machine.
     let private fingerprint (test: TestProblem) : string =
@@ -103,7 +111,7 @@ module Experiment =
                     Name = test.Name
                     Suite = suite
                     DegreesOfFreedom = test.DegreesOfFreedom
-                    Budget = evaluations experiment.Allowance test
+                    Budget = Budget.evaluations experiment.Allowance test
                     Sense = test.Sense
                     BestKnown = test.BestKnown |> Option.map _.Value
                     Fingerprint = fingerprint test
@@ -155,7 +163,8 @@ module Experiment =
 
         let measure (test, solver, seed) =
             if not token.IsCancellationRequested then
-                Measurement.run token (evaluations experiment.Allowance test) solver seed test |> Option.iter keep
+                Measurement.run token (Budget.evaluations experiment.Allowance test) solver seed test
+                |> Option.iter keep
 
         report ()
         pending saved experiment |> inParallel options.Jobs measure

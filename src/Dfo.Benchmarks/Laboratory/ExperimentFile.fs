@@ -4,6 +4,7 @@ open System
 open System.IO
 open System.Text
 open System.Text.Json
+open Dfo
 
 /// The file of an experiment: a line of JSON that states it, then a line for each finished run.
 [<RequireQualifiedAccess>]
@@ -47,7 +48,7 @@ module ExperimentFile =
             ExperimentRecord.withRuns (List.map run rest) header
 
     /// Reads a saved experiment, finished or not. Raises `InvalidDataException`, with the line, if it is not one.
-    let read (path: string) : ExperimentRecord = parse path (File.ReadAllText path)
+    let read (path: string) : ExperimentRecord = parse path (readText path)
 
     let private difference (saved: ExperimentRecord) (planned: ExperimentRecord) : string option =
         let listed (what: string) (before: 'T list) (now: 'T list) =
@@ -80,7 +81,11 @@ module ExperimentFile =
     let internal resume (planned: ExperimentRecord) (file: FileStream) : RunRecord list =
         let bytes = Array.zeroCreate<byte>(int file.Length)
         file.ReadExactly(Span bytes)
-        let text, header = Encoding.UTF8.GetString(bytes).TrimStart '\uFEFF', ExperimentJson.writeHeader planned
+        let text, header = TextFile.decode bytes, ExperimentJson.writeHeader planned
+
+        if bytes |> Array.truncate 4 |> Array.exists (fun first -> first = 0uy || first >= 0xFEuy) then
+            malformed file.Name 1 "runs can only be added to an experiment file in UTF-8"
+
 
         if header.StartsWith(text, StringComparison.Ordinal) then
             append (header.Substring text.Length) file

@@ -1,7 +1,6 @@
 namespace Dfo.Benchmarks
 
 open System
-open System.IO
 open Dfo
 open Dfo.Numerics
 
@@ -73,9 +72,7 @@ module History =
         let kinds, tolerance, violationAt = test.Constraints, Problem.tolerance problem, knownViolation problem
 
         let numbers columns (row: Row) =
-            if row.Cells |> Seq.indexed |> Seq.exists (fun (i, cell) -> i >= layout.Width && cell <> "") then
-                Sheet.fail row $"there are {row.Cells.Length} values under {layout.Width} headings"
-
+            Sheet.requireWidth layout.Width row
             columns |> Array.map (fun column -> Sheet.number column row)
 
         let evaluated =
@@ -111,7 +108,7 @@ module History =
         then
             reject $"{test.Name} needs the places of {1 + test.Constraints.Length} outputs, each from 0 to {count - 1}"
 
-        let problem, rows = TestProblem.toProblem 0 test, Sheet.rows path (File.ReadAllText path)
+        let problem, rows = TestProblem.toProblem 0 test, Sheet.rows path (readText path)
 
         match rows |> List.skipWhile (Sheet.tryColumn (objectiveHeadings problem) >> Option.isNone), rows with
         | _, [] -> malformed path 1 "there is no evaluation"

@@ -38,6 +38,7 @@ module RecordedCosts =
             Sheet.fail header "no column is headed by a tolerance, such as 1e-3"
 
         fun row ->
+            Sheet.requireWidth header.Cells.Length row
             let target = { Best = Sheet.number best row; Scale = Sheet.number scale row }
 
             if not (Double.IsFinite target.Best && target.Scale >= 0.0 && target.Scale < infinity) then
@@ -59,7 +60,7 @@ module RecordedCosts =
         | [] -> malformed path 1 "there is no column 'problem'"
 
     /// Reads a file. Raises `InvalidDataException`, with the line, if it is malformed.
-    let read (path: string) : RecordedCosts list = parse path (File.ReadAllText path)
+    let read (path: string) : RecordedCosts list = parse path (readText path)
 
 /// Recorded runs of public solvers on the built-in suites, one each, with 100(n + 1) evaluations.
 [<RequireQualifiedAccess>]

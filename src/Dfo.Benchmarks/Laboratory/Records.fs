@@ -73,6 +73,13 @@ module ExperimentRecord =
                 Runs = record.Runs |> List.filter (fun run -> names.Contains run.Problem)
         }
 
+    /// The part of the record where every solver has run: all of it, unless it is unfinished.
+    let common (record: ExperimentRecord) : ExperimentRecord =
+        let ran = record.Runs |> List.map (fun run -> run.Problem, run.Solver) |> Set.ofList
+
+        record
+        |> filter (fun problem -> record.Solvers |> List.forall (fun solver -> ran.Contains(problem.Name, solver)))
+
     /// The name and the record of each suite.
     let bySuite (record: ExperimentRecord) : (string * ExperimentRecord) list = [
         for suite in record.Problems |> List.map _.Suite |> List.distinct do
@@ -104,3 +111,13 @@ module internal Conventions =
 
     let malformed (path: string) (line: int) (cause: string) : 'T =
         raise (IO.InvalidDataException $"{path}, line {line}: {cause}")
+
+    /// Half of what a string can hold.
+    [<Literal>]
+    let private MaxMebibytes: int = 512
+
+    /// With plain line ends.
+    let readText (path: string) : string =
+        match TextFile.tryRead MaxMebibytes path with
+        | Ok text -> text.ReplaceLineEndings "\n"
+        | Error cause -> raise (IO.InvalidDataException $"{path}: {cause}")

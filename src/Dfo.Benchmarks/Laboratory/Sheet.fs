@@ -33,8 +33,11 @@ module internal Sheet =
 
     /// The rows of a text, without blank ones and `#` comments.
     let rows (path: string) (text: string) : Row list =
+        if text.Contains '\000' then
+            malformed path 1 "this is not a text file"
+
         let lines =
-            text.ReplaceLineEndings("\n").Split '\n'
+            text.Split '\n'
             |> Array.indexed
             |> Array.filter (fun (_, line) -> line.Trim() <> "" && not (line.TrimStart().StartsWith '#'))
 
@@ -44,6 +47,11 @@ module internal Sheet =
         |> List.filter (fun row -> row.Cells |> Array.exists ((<>) ""))
 
     let fail (row: Row) (cause: string) : 'T = malformed row.Path row.Line cause
+
+    /// A value too many is most often a comma within a number.
+    let requireWidth (width: int) (row: Row) : unit =
+        if row.Cells.Length > width && row.Cells[width..] |> Array.exists ((<>) "") then
+            fail row $"there are {row.Cells.Length} values under {width} headings"
 
     let cell (column: int) (row: Row) : string =
         Array.tryItem column row.Cells |> Option.defaultValue ""

@@ -32,6 +32,20 @@ module Table =
     let numericColumns (table: Table) : bool list =
         table.Headings |> List.mapi (fun i _ -> table.Rows |> List.forall (fun row -> not row[i].IsText))
 
+    /// Tables one under the other, with a first column that names the table of each row.
+    let stack (heading: string) (tables: (string * Table) list) : Table =
+        let headings = tables |> List.collect (snd >> _.Headings) |> List.distinct
+
+        let rows (name, table: Table) =
+            let places = headings |> List.map (fun heading -> List.tryFindIndex ((=) heading) table.Headings)
+
+            let cell (row: Cell list) place =
+                place |> Option.fold (fun _ i -> row[i]) Cell.Missing
+
+            table.Rows |> List.map (fun row -> Cell.Text name :: List.map (cell row) places)
+
+        { Headings = heading :: headings; Rows = List.collect rows tables }
+
     /// A control character could break a row, or steer the terminal.
     let private inOneLine (text: string) : string =
         String.map (fun letter -> if Char.IsControl letter then ' ' else letter) text

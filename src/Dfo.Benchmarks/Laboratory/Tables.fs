@@ -14,6 +14,12 @@ module Tables =
     let toleranceLabel (tolerance: float) : string =
         tolerance.ToString("0.###e0", CultureInfo.InvariantCulture)
 
+    /// A suite's name with the size of its comparison.
+    let title (suite: string) (comparison: Comparison) : string =
+        let record = comparison.Experiment
+        let problems = if record.Problems.Length = 1 then "1 problem" else $"{record.Problems.Length} problems"
+        $"{suite}: {problems}" + (if record.Seeds.Length > 1 then $", {record.Seeds.Length} seeds" else "")
+
     let private bestPeer (comparison: Comparison) : (string * Costs list) list =
         match
             Comparison.tolerances comparison
@@ -28,7 +34,7 @@ module Tables =
         let middle, tightest = levels.Length / 2, levels.Length - 1
         let columns = List.distinct [ middle, 25; middle, 100; tightest, 100 ]
         let solvers = Score.costsBySolver comparison
-        let hasPeers = solvers.Length > comparison.Experiment.Solvers.Length + 1
+        let hasPeers = (List.map fst solvers |> List.except comparison.Experiment.Solvers).Length > 1
 
         let row (solver, costs: Costs list) =
             let score = Score.ofCosts comparison costs
@@ -59,7 +65,9 @@ module Tables =
     /// The evaluations that the experiment's solvers and the best peer needed on each problem at each tolerance:
     /// the median over the seeds.
     let costs (comparison: Comparison) : Table =
-        let own = Score.costsBySolver comparison |> List.take comparison.Experiment.Solvers.Length
+        let own =
+            Score.costsBySolver comparison
+            |> List.filter (fun (solver, _) -> List.contains solver comparison.Experiment.Solvers)
 
         let columns = [
             for solver, costs in own @ [ for _, costs in bestPeer comparison -> "best peer", costs ] do

@@ -1,0 +1,77 @@
+namespace Dfo.Benchmarks
+
+open Dfo.Numerics
+
+/// A random change of a problem, to see whether a solver's score holds on problems that it was not tuned on.
+[<RequireQualifiedAccess>]
+type Variation =
+    /// `Transform.randomStart`.
+    | Start
+    /// Each variable in another unit, from 0.01 to 100 times its own.
+    | Scale
+    /// Each output in another unit, from 0.01 to 100 times its own.
+    | Outputs
+    /// `Transform.rotate`.
+    | Rotation
+    /// Random relative noise of 1e-3 on the objective.
+    | Noise
+    /// One evaluation in ten fails.
+    | Failures
+
+/// Varies problems and suites.
+[<RequireQualifiedAccess>]
+module Variation =
+
+    /// Every variation with its name, in the order in which they are applied.
+    let all: (string * Variation) list = [
+        "start", Variation.Start
+        "rotation", Variation.Rotation
+        "scale", Variation.Scale
+        "outputs", Variation.Outputs
+        "noise", Variation.Noise
+        "failures", Variation.Failures
+    ]
+
+    /// The variation of a name. Raises `ArgumentException` if there is none.
+    let find (name: string) : Variation =
+        match all |> List.tryFind (fst >> Spelling.same name) with
+        | Some(_, variation) -> variation
+        | None -> reject $"""there is no variation '{name}'; there are {String.concat ", " (List.map fst all)}"""
+
+    let private factors (label: string) (draw: int) (count: int) : float[] =
+        Disturbance.generatorAt label draw [||]
+        |> Rng.array count Disturbance.symmetric
+        |> fst
+        |> Array.map (fun power -> 100.0 ** power)
+
+    let private change (draw: int) (problem: TestProblem) (variation: Variation) : TestProblem =
+        match variation with
+        | Variation.Start -> Transform.randomStart draw problem
+        | Variation.Scale -> Transform.scaleVariables (factors $"{problem.BaseName} x" draw problem.Dimension) problem
+        | Variation.Outputs ->
+            Transform.scaleOutputs (factors $"{problem.BaseName} f" draw (1 + problem.Constraints.Length)) problem
+        | Variation.Rotation -> Transform.rotate draw problem
+        | Variation.Noise -> Transform.withNoise (Noise.Relative 1e-3) problem
+        | Variation.Failures -> Transform.failingAtRandom 0.1 problem
+
+    /// The suite with each problem drawn so many times, each time under all the variations together.
+    let ofSuite (variations: Variation list) (draws: int) (suite: Suite) : Suite =
+        let names, chosen = all |> List.filter (fun (_, variation) -> List.contains variation variations) |> List.unzip
+        let suffix = String.concat "-" names
+
+        if chosen.IsEmpty || draws < 1 then
+            reject $"a varied suite needs at least one variation and one draw"
+
+        let vary (problem: TestProblem) draw =
+            // Named first, because random noise and failures are drawn by the name.
+            let name = $"{problem.Name}-{suffix}-{draw}"
+            List.fold (change draw) (TestProblem.named name problem) chosen |> TestProblem.named name
+
+        {
+            suite with
+                Name = $"{suite.Name}-{suffix}"
+                Problems = [
+                    for problem in suite.Problems do
+                        for draw in 1..draws -> vary problem draw
+                ]
+        }
