@@ -1,0 +1,28 @@
+/// How a run went, as both its charts and its page need it.
+module internal Dfo.Plots.Course
+
+open Dfo
+open Dfo.Benchmarks
+
+let succeeded (result: Result) : Evaluation[] =
+    result.History |> List.filter _.Failure.IsNone |> Array.ofList
+
+/// The evaluations that were the best when they were made: the least infeasible, then the feasible by objective.
+let incumbents (result: Result) : Evaluation[] =
+    let merit (evaluation: Evaluation) =
+        (if evaluation.Feasible then 0.0 else evaluation.Violation),
+        signed (Problem.sense result.Problem) evaluation.Objective
+
+    let keep kept evaluation =
+        match kept with
+        | best :: _ when merit best <= merit evaluation -> kept
+        | _ -> evaluation :: kept
+
+    succeeded result |> Array.fold keep [] |> List.rev |> Array.ofList
+
+/// The indices of the variables that are not fixed.
+let freeVariables (problem: Problem) : int[] =
+    let lower, upper, kinds = Problem.lower problem, Problem.upper problem, Problem.variableKinds problem
+    [| 0 .. kinds.Length - 1 |] |> Array.filter (fun i -> lower[i] < upper[i] && not kinds[i].IsFixed)
+
+let objectiveName (result: Result) : string = (Problem.outputNames result.Problem)[0]

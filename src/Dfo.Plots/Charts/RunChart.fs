@@ -1,0 +1,148 @@
+namespace Dfo.Plots
+
+open Plotly.NET
+open Dfo
+open Dfo.Benchmarks
+open Dfo.Numerics
+
+/// Charts of one run. Of a long run they show an even sample.
+[<RequireQualifiedAccess>]
+module RunChart =
+
+    [<Literal>]
+    let private MostPoints: int = 1500
+
+    let private evaluationsOf (result: Result) : Draw.Axis =
+        Draw.linear "evaluations" |> Draw.between 0.0 (1.02 * float result.Evaluations)
+
+    let private sample (value: Evaluation -> float) (evaluations: Evaluation[]) : (float * float)[] =
+        Draw.thin MostPoints evaluations
+        |> Array.map (fun evaluation -> float evaluation.Number, value evaluation)
+
+    /// The last value holds until the run's end.
+    let private held (name: string) (result: Result) (points: (float * float)[]) : GenericChart =
+        let final = [| for _, value in Option.toList (Array.tryLast points) -> float result.Evaluations, value |]
+        Draw.stairs name (Draw.solid Draw.blue 2.5) (Array.append points final)
+
+    /// The incumbents and the bulk of the rest: a few wild trials must not flatten the picture.
+    let private bulk (incumbents: (float * float)[]) (trials: (float * float)[]) : float[] =
+        let values points =
+            points |> Array.filter Draw.isDrawable |> Array.map snd
+
+        match values trials with
+        | [||] -> values incumbents
+        | all -> Array.append (values incumbents) [| Draw.quantile 0.1 all; Draw.quantile 0.9 all |]
+
+    /// The objective of each evaluation, and the best feasible value so far.
+    let objective (result: Result) : GenericChart =
+        let feasible, infeasible = Course.succeeded result |> Array.partition _.Feasible
+        let feasible, infeasible = sample _.Objective feasible, sample _.Objective infeasible
+        let best = Course.incumbents result |> Array.filter _.Feasible |> sample _.Objective
+        let axis = Draw.fitting (Course.objectiveName result) (bulk best (Array.append feasible infeasible))
+
+        Draw.figure (evaluationsOf result) axis [
+            Draw.cloud "feasible" Draw.grey feasible
+            Draw.cloud "infeasible" Draw.orange infeasible
+            held "best feasible" result best
+        ]
+
+    /// How far the best feasible value was from the final one. A steady descent at the right means more to gain.
+    let remainingGain (result: Result) : GenericChart =
+        let best = Course.incumbents result |> Array.filter _.Feasible
+        let gaps = best |> sample (fun evaluation -> abs (evaluation.Objective - result.Objective))
+        let positive = gaps |> Array.filter (fun (_, gap) -> gap > 0.0)
+        let final = [| for _, gap in Option.toList (Array.tryLast positive) -> fst (Array.last gaps), gap |]
+
+        Draw.figure (evaluationsOf result) (Draw.logarithmic "distance to the final value") [
+            Draw.stairs "" (Draw.solid Draw.blue 2.5) (Array.append positive final)
+        ]
+
+    /// The largest violation of each infeasible evaluation, and the least so far.
+    let violation (result: Result) : GenericChart =
+        let infeasible = Course.succeeded result |> Array.filter (_.Feasible >> not)
+        let feasible, least = Course.incumbents result |> Array.partition _.Feasible
+        let tolerance = Problem.tolerance result.Problem
+
+        let arrival = [|
+            for first in Option.toList (Array.tryHead feasible) -> float first.Number, max tolerance first.Violation
+        |]
+
+        Draw.figure (evaluationsOf result) (Draw.logarithmic "violation") [
+            Draw.cloud "infeasible" Draw.orange (sample _.Violation infeasible)
+            Draw.stairs "least so far" (Draw.solid Draw.blue 2.5) (Array.append (sample _.Violation least) arrival)
+            Draw.marks "first feasible" StyleParam.MarkerSymbol.Diamond 10 Draw.green arrival
+            [| 0.0, tolerance; float result.Evaluations, tolerance |]
+            |> Draw.line "tolerance" { Draw.solid Draw.grey 1.0 with Dash = StyleParam.DrawingStyle.Dash }
+        ]
+
+    /// The points that no other beats in both h and f, by rising h.
+    let private undominated (sense: Sense) (points: (float * float)[]) : (float * float)[] =
+        let keep kept (h, f) =
+            match kept with
+            | (_, best) :: _ when signed sense best <= signed sense f -> kept
+            | _ -> (h, f) :: kept
+
+        points
+        |> Array.sortBy (fun (h, f) -> h, signed sense f)
+        |> Array.fold keep []
+        |> List.rev
+        |> Array.ofList
+
+    /// The plane of the progressive barrier: the objective against h, the Euclidean norm of the violations.
+    let barrier (result: Result) : GenericChart =
+        let kinds, sense = Problem.constraints result.Problem, Problem.sense result.Problem
+
+        let points =
+            Course.succeeded result
+            |> Array.filter (_.Feasible >> not)
+            |> Array.map (fun trial -> Vec.norm (Trial.violations kinds trial.Constraints), trial.Objective)
+            |> Array.filter Draw.isDrawable
+
+        let isBetter (_, f) =
+            not result.Feasible || signed sense f < signed sense result.Objective
+
+        let front = points |> Array.filter isBetter |> undominated sense |> Draw.thin MostPoints
+        let edges = if result.Feasible && points.Length > 0 then [| Array.min points; Array.max points |] else [||]
+        let level = edges |> Array.map (fun (h, _) -> h, result.Objective)
+        let vertical = Draw.fitting (Course.objectiveName result) (bulk (Array.append level front) points)
+
+        Draw.figure (Draw.logarithmic "infeasibility h") vertical [
+            Draw.cloud "infeasible" Draw.orange (Draw.thin MostPoints points)
+            Draw.stairs "undominated" (Draw.solid Draw.red 1.5) front |> Draw.set "mode" "lines+markers"
+            Draw.line "best feasible" { Draw.solid Draw.blue 1.5 with Dash = StyleParam.DrawingStyle.Dash } level
+        ]
+
+    /// Like `variable` with at most so many points, and the work that all variables share done once.
+    let internal variables (most: int) (result: Result) : int -> GenericChart =
+        let points (evaluations: Evaluation[]) =
+            Draw.thin most evaluations |> Array.map (fun evaluation -> float evaluation.Number, evaluation.X)
+
+        let failed = result.History |> List.filter _.Failure.IsSome |> Array.ofList |> points
+        let tried, best = points (Course.succeeded result), points (Course.incumbents result)
+
+        let lower, upper, names =
+            Problem.lower result.Problem, Problem.upper result.Problem, Problem.variableNames result.Problem
+
+        fun index ->
+            let along = Array.map (fun (number, x: float[]) -> number, x[index])
+            let seen = bulk (along best) (Array.append (along tried) (along failed))
+            let reach = 100.0 * Array.fold (fun reach value -> max reach (abs value)) 1.0 seen
+            // A bound such as 1e20 is the user's way to write "none".
+            let bounds = [| lower[index]; upper[index] |] |> Array.filter (fun bound -> abs bound <= reach)
+
+            Draw.figure (evaluationsOf result) (Draw.linear names[index] |> Draw.around (Array.append bounds seen)) [
+                for bound in bounds do
+                    [| 0.0, bound; float result.Evaluations, bound |]
+                    |> Draw.line "bound" { Draw.solid "#222222" 1.0 with Dash = StyleParam.DrawingStyle.Dash }
+                Draw.cloud "tried" Draw.grey (along tried)
+                Draw.marks "failed" StyleParam.MarkerSymbol.X 5 Draw.red (along failed) |> Draw.set "opacity" 0.6
+                held "best point" result (along best)
+            ]
+            |> Draw.arrange "showlegend" false
+
+    /// The path of one variable, counted from zero, within its bounds: at every trial and at the best point so far.
+    let variable (index: int) (result: Result) : GenericChart =
+        if index < 0 || index >= Problem.dimension result.Problem then
+            invalidArg (nameof index) $"the variables run from 0 to {Problem.dimension result.Problem - 1}"
+
+        variables MostPoints result index

@@ -1,0 +1,135 @@
+namespace Dfo.Plots
+
+open System
+open System.Text.RegularExpressions
+open Dfo
+open Dfo.Benchmarks
+
+/// How much an answer should worry its reader.
+[<RequireQualifiedAccess>]
+type internal Tone =
+    | Plain
+    | Good
+    | Doubtful
+    | Bad
+
+/// One of the first things to know about a run.
+type internal Answer = { Question: string; Verdict: string; Detail: string; Tone: Tone }
+
+module internal Answers =
+
+    let private number (digits: int) (value: float) : string =
+        string<Cell>(Cell.Number(value, $"G{digits}"))
+
+    let private answer (question: string) (tone: Tone) (verdict: string) (detail: string) : Answer = {
+        Question = question
+        Verdict = verdict
+        Detail = detail
+        Tone = tone
+    }
+
+    let private listed (names: string list) : string =
+        String.Join(", ", List.truncate 6 names)
+        + (if names.Length > 6 then $" and {names.Length - 6} more" else "")
+
+    let shortened (most: int) (text: string) : string =
+        if text.Length > most then text.Substring(0, most) + "…" else text
+
+    let point (evaluation: Evaluation) : string =
+        $"({listed [ for value in evaluation.X -> number 6 value ]})"
+
+    let best (result: Result) : Answer =
+        let question = if (Problem.sense result.Problem).IsMaximize then "Highest value" else "Lowest value"
+
+        match result.Best with
+        | Some best ->
+            answer question Tone.Plain (number 8 best.Objective) $"At {point best}, evaluation {best.Number}."
+        | None -> answer question Tone.Bad "None" "No evaluation succeeded."
+
+    let private named (status: Status) (limits: Limit list) : string list =
+        limits |> List.filter (fun limit -> limit.Status = status) |> List.map _.Name
+
+    let feasibility (limits: Limit list) (result: Result) : Answer =
+        let violation, tolerance = number 3 result.Violation, number 3 (Problem.tolerance result.Problem)
+
+        match named Status.Violated limits with
+        | _ when limits.IsEmpty -> answer "Feasible?" Tone.Good "Yes" "There are no constraints besides any bounds."
+        | [] -> answer "Feasible?" Tone.Good "Yes" $"The largest violation is {violation}; {tolerance} is allowed."
+        | violated -> answer "Feasible?" Tone.Bad "No" $"It violates {listed violated}, by up to {violation}."
+
+    let active (limits: Limit list) (bounds: string option[]) (result: Result) : Answer =
+        let atBounds = [
+            for name, bound in Array.zip (Problem.variableNames result.Problem) bounds do
+                for side in Option.toList bound -> $"{side} of {name}"
+        ]
+
+        match named Status.Active limits @ atBounds with
+        | [] -> answer "What is active" Tone.Plain "None" "The point lies on no constraint or bound."
+        | names -> answer "What is active" Tone.Plain (string<int> names.Length) (listed names + ".")
+
+    /// The failed evaluations by cause, the most frequent first. Messages that differ only in figures are one cause.
+    let causes (result: Result) : (string * Evaluation list) list =
+        let kind (failure: FailureCause) =
+            match failure with
+            | FailureCause.Threw text
+            | FailureCause.Other text -> Regex.Replace(text, @"[-+]?\d[\d.]*([eE][-+]?\d+)?", "0")
+            | FailureCause.Crashed(status, _) -> $"exit status {status}"
+            | _ -> string<FailureCause> failure
+
+        [
+            for evaluation in result.History do
+                for failure in Option.toList evaluation.Failure -> failure, evaluation
+        ]
+        |> List.groupBy (fst >> kind)
+        |> List.map (fun (_, group) -> string<FailureCause>(fst group.Head), List.map snd group)
+        |> List.sortByDescending (snd >> List.length)
+
+    let failures (causes: (string * Evaluation list) list) (result: Result) : Answer =
+        match causes with
+        | [] -> answer "Failed evaluations" Tone.Good "None" $"Of {result.Evaluations} evaluations."
+        | (cause, most) :: _ ->
+            let count = causes |> List.sumBy (snd >> List.length)
+            let tone = if result.Best.IsSome then Tone.Doubtful else Tone.Bad
+
+            answer
+                "Failed evaluations"
+                tone
+                $"{count} of {result.Evaluations}"
+                $"{most.Length} like this: {shortened 110 cause}"
+
+    /// A late gain of this share of the whole run's is worth more evaluations.
+    [<Literal>]
+    let private NotableGain: float = 1e-3
+
+    /// Judged on the last fifth of the run: by the objective, or by the violation while no point is feasible.
+    let trend (result: Result) : Answer =
+        let say, recent = answer "Still improving?", max 1 (result.Evaluations / 5)
+        let course = Course.incumbents result |> Array.filter (fun best -> best.Feasible = result.Feasible)
+
+        let what, value =
+            if result.Feasible then
+                "the value", (fun (best: Evaluation) -> best.Objective)
+            else
+                "the violation", _.Violation
+
+        let last = Array.last course
+
+        match course |> Array.tryFindBack (fun best -> best.Number <= result.Evaluations - recent) with
+        | _ when result.Stop.IsConverged ->
+            say Tone.Good "No" $"The solver converged. Its last gain was at evaluation {last.Number}."
+        | None -> say Tone.Doubtful "Too early to tell" $"The first such point came at evaluation {course[0].Number}."
+        | Some before when value before = value last ->
+            say
+                (if result.Feasible then Tone.Good else Tone.Bad)
+                "No"
+                $"The last gain was at evaluation {before.Number} of {result.Evaluations}."
+        | Some before ->
+            let gain = abs (value before - value last)
+
+            let detail =
+                $"The last {recent} evaluations improved {what} by {number 3 gain}, from {number 8 (value before)}."
+
+            if gain >= NotableGain * abs (value course[0] - value last) then
+                say Tone.Doubtful "Yes" detail
+            else
+                say Tone.Plain "Slowly" detail

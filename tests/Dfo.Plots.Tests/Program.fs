@@ -1,0 +1,5 @@
+module Dfo.Plots.Tests.Program
+
+[<EntryPoint>]
+let main arguments =
+    Expecto.Tests.runTestsInAssemblyWithCLIArgs [] arguments
