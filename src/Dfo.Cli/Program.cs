@@ -15,6 +15,9 @@ internal static class Program
             RunCommand.Create(),
             ServeCommand.Create(),
             SolversCommand.Create(),
+            ProblemsCommand.Create(),
+            BenchCommand.Create(),
+            ReportCommand.Create(),
             new HelpOption(),
             new VersionOption(),
         };
@@ -31,7 +34,7 @@ internal static class Program
         {
             return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
-        catch (InvalidProblemException error)
+        catch (Exception error) when (error is ArgumentException or InvalidDataException)
         {
             return Fail(ExitStatus.BadInput, error.Message);
         }

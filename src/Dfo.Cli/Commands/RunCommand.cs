@@ -8,7 +8,17 @@ namespace Dfo.Cli.Commands;
 /// <summary><c>dfo run</c>. An option overrides what the file says.</summary>
 internal static class RunCommand
 {
-    private static readonly Argument<string> File = new("PARAMETER-FILE") { Description = "A file in NOMAD's syntax." };
+    private static readonly Argument<string> File = new("PARAMETER-FILE")
+    {
+        Description = "A file in NOMAD's syntax.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+
+    private static readonly Option<string> ProblemName = new("--problem")
+    {
+        Description = "A built-in problem instead of a file: see dfo problems.",
+        HelpName = "NAME",
+    };
 
     private static readonly Option<string> SolverName = new("--solver")
     {
@@ -33,9 +43,9 @@ internal static class RunCommand
 
     public static Command Create()
     {
-        var command = new Command("run", "Optimize an external program.")
+        var command = new Command("run", "Optimize an external program, or a built-in problem.")
         {
-            File, SolverName, MaxEvaluations, Seed, Jobs, Timeout, Json,
+            File, ProblemName, SolverName, MaxEvaluations, Seed, Jobs, Timeout, PageFile.Option, Json,
         };
         command.SetAction(Run);
         return command;
@@ -44,9 +54,10 @@ internal static class RunCommand
     private static int Run(ParseResult options)
     {
         var solver = SolverModule.find(options.GetRequiredValue(SolverName));
-        var plan = Override(RunPlan.Of(ParameterFileModule.read(options.GetRequiredValue(File))), options);
+        var plan = Override(Plan(options), options);
+        var report = PageFile.Requested(options) is { } page ? new RunReport(plan, page) : null;
         using var interruption = new Interruption();
-        var result = Runner.Run(plan, solver, interruption.Token);
+        var result = Runner.Run(plan, solver, progress => report?.Observe(progress), interruption.Token);
         if (options.GetValue(Json))
         {
             using var output = new JsonLines(Console.OpenStandardOutput());
@@ -57,10 +68,18 @@ internal static class RunCommand
             ResultText.Write(Console.Out, result);
         }
 
+        report?.Write(result);
         return result.Stop.IsCancelled ? ExitStatus.Interrupted
             : result.Best is null || result.Stop.IsFaulted ? ExitStatus.Failed
             : ExitStatus.Finished;
     }
+
+    private static RunPlan Plan(ParseResult options) => (options.GetValue(File), options.GetValue(ProblemName)) switch
+    {
+        ({ } path, null) => RunPlan.Of(path, ParameterFileModule.read(path)),
+        (null, { } name) => RunPlan.OfBuiltIn(name, options.GetValue(Seed) ?? 0),
+        _ => throw new ArgumentException("give either a PARAMETER-FILE or --problem NAME"),
+    };
 
     private static RunPlan Override(RunPlan plan, ParseResult options) => plan with
     {

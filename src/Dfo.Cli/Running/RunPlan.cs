@@ -1,9 +1,11 @@
+using System.Runtime.CompilerServices;
+using Dfo.Benchmarks;
 using Dfo.Blackbox;
 
 namespace Dfo.Cli.Running;
 
 /// <summary>A problem and how to run it, wherever it came from.</summary>
-internal sealed record RunPlan(Problem Problem)
+internal sealed record RunPlan(string Name, Problem Problem)
 {
     public int? Budget { get; init; }
 
@@ -21,7 +23,15 @@ internal sealed record RunPlan(Problem Problem)
     /// <summary>The blackbox, if it is a program: to name it when it fails.</summary>
     public ExternalProgram? Program { get; init; }
 
-    public static RunPlan Of(ParameterFile file) => new(file.Problem)
+    /// <summary>Not inlined, so that a run from a file never loads the test problems.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static RunPlan OfBuiltIn(string name, int seed)
+    {
+        var problem = Suites.find(name);
+        return new(problem.Name, TestProblemModule.toProblem(seed, problem));
+    }
+
+    public static RunPlan Of(string path, ParameterFile file) => new(path, file.Problem)
     {
         Budget = file.MaxEvaluations?.Value,
         OtherStops = file.OtherStops,

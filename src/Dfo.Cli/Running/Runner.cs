@@ -8,7 +8,7 @@ namespace Dfo.Cli.Running;
 /// <summary>Carries out a plan, and shows on standard error how it goes.</summary>
 internal static class Runner
 {
-    public static Result Run(RunPlan plan, Solver solver, CancellationToken token)
+    public static Result Run(RunPlan plan, Solver solver, Action<Progress> observer, CancellationToken token)
     {
         var budget = plan.Budget is { } evaluations ? StopModule.evaluations(evaluations) : StopModule.convergence;
         var stop = StopModule.any(ListModule.OfSeq([budget, StopModule.cancellation(token), .. plan.OtherStops]));
@@ -17,7 +17,7 @@ internal static class Runner
         {
             var narrator = new Narrator(plan, view);
             narrator.Begin();
-            var options = new RunOptions(plan.Seed, plan.Jobs, FuncConvert.FromAction<Progress>(narrator.Observe));
+            var options = new RunOptions(plan.Seed, plan.Jobs, FuncConvert.FromAction(observer + narrator.Observe));
             var result = Solve.runWith(options, solver, stop, plan.Problem);
             narrator.End(result);
             return result;

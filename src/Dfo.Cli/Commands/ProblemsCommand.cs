@@ -1,0 +1,35 @@
+using System.CommandLine;
+using Dfo.Benchmarks;
+using Dfo.Cli.Benchmarking;
+using Microsoft.FSharp.Collections;
+
+namespace Dfo.Cli.Commands;
+
+/// <summary><c>dfo problems</c>.</summary>
+internal static class ProblemsCommand
+{
+    private static readonly Argument<string[]> Names = new("NAME") { Description = "Suites or problems to describe." };
+
+    public static Command Create()
+    {
+        var command = new Command("problems", "List the built-in suites, or their problems.") { Names, TableFormat.Option };
+        command.SetAction(List);
+        return command;
+    }
+
+    private static int List(ParseResult options)
+    {
+        if (options.GetValue(Names) is [_, ..] names)
+        {
+            TableFormat.Write(options, Catalogue.problems(ListModule.OfSeq(names.SelectMany(Selection.BuiltIn))));
+        }
+        else
+        {
+            TableFormat.Write(options, Catalogue.suites(Suites.all));
+            var families = string.Join(", ", Scalable.all.Select(family => family.Name));
+            Console.Error.WriteLine($"\nIn any size, as in G2-50: {families}.");
+        }
+
+        return ExitStatus.Finished;
+    }
+}
