@@ -54,8 +54,7 @@ type Problem = internal {
 [<AutoOpen>]
 module internal Refusal =
 
-    let refuse (message: FormattableString) : 'T =
-        raise (InvalidProblemException(FormattableString.Invariant message))
+    let refuse (message: string) : 'T = raise (InvalidProblemException message)
 
 /// States a problem step by step, and reads it back. Bad input raises `InvalidProblemException`.
 [<RequireQualifiedAccess>]
@@ -87,7 +86,7 @@ module Problem =
     /// Without `startingFrom`, a run starts with a Latin hypercube sample within the bounds.
     let ofSimulation (dimension: int) (simulation: Simulation) : Problem =
         if dimension < 1 then
-            refuse $"a problem needs at least one variable"
+            refuse "a problem needs at least one variable"
 
         {
             Simulation = simulation

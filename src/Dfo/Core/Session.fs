@@ -162,7 +162,7 @@ module Session =
         let translation, setup, notes = Translation.pose options.Seed problem
         let setup = { setup with Width = options.Width; Budget = stop.Limit }
         let solver = if Setup.dimension setup = 0 then onlyPoint solver.Name :> Solver else solver
-        Method.refusal setup solver |> Option.iter (fun cause -> refuse $"{cause}")
+        Method.refusal setup solver |> Option.iter refuse
 
         Driver.advance {
             Problem = problem

@@ -82,7 +82,7 @@ module Stop =
     /// Ends at a feasible point that is at least this good.
     let target (objective: float) : Stop =
         if Double.IsNaN objective then
-            refuse $"the target cannot be NaN"
+            refuse "the target cannot be NaN"
 
         rule StopReason.TargetReached (fun gauges ->
             match gauges.Incumbent with

@@ -81,6 +81,11 @@ module Trial =
     /// Whether every constraint holds.
     let isFeasible (trial: Trial) : bool = trial.Standing.IsFeasible
 
+    /// The first unrelaxable constraint that a barred trial breaks; none for any other trial.
+    let barredBy (kinds: ConstraintKind[]) (tolerance: float) (trial: Trial) : int option =
+        Array.zip kinds trial.Constraints
+        |> Array.tryFindIndex (fun (kind, value) -> trial.Standing.IsBarred && kind.IsUnrelaxable && value > tolerance)
+
     /// Whether all values are finite and meaningful, so that a model may be built on them.
     let isUsable (trial: Trial) : bool =
         (trial.Standing.IsFeasible || trial.Standing.IsInfeasible)

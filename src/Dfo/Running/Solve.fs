@@ -88,7 +88,7 @@ module Solve =
 
     let private requireFunction (session: Session) : unit =
         if session.Problem.Simulation.Call.IsByHand then
-            refuse $"this problem has no function to call; answer it with Session.ask and Session.tell"
+            refuse "this problem has no function to call; answer it with Session.ask and Session.tell"
 
     let private start (options: RunOptions) (solver: Solver) (stop: Stop) (problem: Problem) : Session =
         Session.startWith { Seed = options.Seed; Width = options.Jobs } solver stop problem

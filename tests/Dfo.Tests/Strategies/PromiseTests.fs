@@ -120,8 +120,9 @@ let private alwaysEnds (solver: Solver) = [
 
     for name, problem in awkward @ (if constrained then awkwardWithConstraints else []) do
         test $"ends by itself on {name}" {
-            // The budget only keeps a broken solver from hanging the suite.
-            let result = run solver 50_000 problem
+            // Keeps a broken solver from hanging the suite. Under `all` it is no budget that a solver could see.
+            let safetyNet = Stop.all [ Stop.time (TimeSpan 1L); Stop.evaluations 50_000 ]
+            let result = Solve.run solver safetyNet problem |> sound
             Expect.notEqual result.Stop StopReason.BudgetSpent "it needs no budget to end"
         }
 
