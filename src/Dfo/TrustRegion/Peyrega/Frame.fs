@@ -13,8 +13,15 @@ module Frame =
     [<Literal>]
     let private Resolution: float = 1e-13
 
+    /// Widths stay between these, so that steps neither vanish nor overflow.
+    [<Literal>]
+    let private Narrowest: float = 1e-300
+
+    [<Literal>]
+    let private Widest: float = 1e307
+
     let private finest (coordinate: float) : float =
-        max 1e-300 (Resolution * abs coordinate)
+        max Narrowest (Resolution * abs coordinate)
 
     /// Whether floating point can tell no step of this radius from the centre.
     let isTooFine (radius: float) (centre: Trial) (state: State) : bool =
@@ -27,7 +34,7 @@ module Frame =
         let widths =
             state.Units
             |> Array.mapi (fun i unit ->
-                Math.Clamp(radius * unit, finest centre.X[i], 1e307) |> min (setup.Upper[i] - setup.Lower[i]))
+                Math.Clamp(radius * unit, finest centre.X[i], Widest) |> min (setup.Upper[i] - setup.Lower[i]))
 
         {
             Centre = centre

@@ -8,7 +8,8 @@ open Dfo.Subproblems
 module HiddenWall =
 
     /// Points within so many radii place the wall.
-    let private reach () : float = 4.0
+    [<Literal>]
+    let private Reach: float = 4.0
 
     /// The plane that separates two sets of steps by the widest margin, if one does.
     let trySeparate (inside: float[][]) (outside: float[][]) : Hyperplane option =
@@ -22,12 +23,12 @@ module HiddenWall =
 
         DualActiveSet.nearestPoint planes (Array.zeroCreate (n + 1))
         |> QpOutcome.tryPoint
-        |> Option.map (fun plane -> { Normal = Array.take n plane; Offset = plane[n] - 0.0 })
+        |> Option.map (fun plane -> { Normal = Array.take n plane; Offset = plane[n] })
 
     /// The frame's domain, cut by a plane between the nearby trials with values and those without. A single failure
     /// may be chance, and so may failures that no plane separates.
     let confine (frame: Frame) (state: State) : Polyhedron =
-        let good, failed = Frame.neighbours (reach ()) state.Pool frame |> Array.partition (snd >> Merit.hasValues)
+        let good, failed = Frame.neighbours Reach state.Pool frame |> Array.partition (snd >> Merit.hasValues)
         let inside = Array.append [| Array.zeroCreate frame.Widths.Length |] (Array.map fst good)
 
         match (if failed.Length > 1 then trySeparate inside (Array.map fst failed) else None) with

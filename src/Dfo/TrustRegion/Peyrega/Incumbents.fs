@@ -24,9 +24,13 @@ module Incumbents =
     [<Literal>]
     let private Revision: float = 0.1
 
-    /// The pool holds so many sample sets.
+    /// The pool holds so many sample sets...
     [<Literal>]
     let private PooledSets: int = 4
+
+    /// ...and room for the failures around them, however few the variables.
+    [<Literal>]
+    let private SmallestPool: int = 60
 
     let private lowerTo (threshold: float) (barrier: Barrier) : Barrier = {
         barrier with
@@ -40,7 +44,7 @@ module Incumbents =
         match Barrier.feasibleIncumbent barrier with
         | Some feasible ->
             match barrier.Front |> List.filter (fun trial -> trial.Objective < feasible.Objective) with
-            | [] -> { barrier with Front = []; Threshold = if 1.0 > 0.0 then infinity else barrier.Threshold }
+            | [] -> { barrier with Front = []; Threshold = infinity }
             | front -> { barrier with Front = front }
         | None -> barrier
 
@@ -73,14 +77,14 @@ module Incumbents =
             | _, _, lower -> max (List.min lower) ((1.0 - Revision) * List.max lower + Revision * List.min lower)
 
     /// A step that became an incumbent takes its region along.
-    let private inherit' (before: State) (state: State) (move: Move) : State =
+    let private handOver (before: State) (state: State) (move: Move) : State =
         let follow (state: State) (side: Side) : State =
             match move.Reached, State.incumbent side state with
             | Some reached, Some incumbent when reached.X = incumbent.X ->
                 State.withRegion side { State.region move.Side before with Setbacks = 0 } state
             | _ -> state
 
-        List.fold follow state [ Side.Feasible; Side.Infeasible ]
+        List.fold follow state State.sides
 
     /// An incumbent that had no predecessor starts from the other's region.
     let private adopt (before: State) (state: State) : State =
@@ -91,13 +95,13 @@ module Incumbents =
 
     /// Keeps the barrier's trials and the nearest to the incumbents, so that an iteration's cost stays bounded.
     let private prune (state: State) : State =
-        let room = PooledSets * Surrogates.capacity (max 4 state.Units.Length) Degree.Quadratic
+        let room = PooledSets * Surrogates.capacity state.Units.Length Degree.Quadratic |> max SmallestPool
 
         if state.Pool.Length <= room + room / 4 then
             state
         else
             let front = List.truncate state.Units.Length state.Barrier.Front
-            let frames = [ Side.Feasible; Side.Infeasible ] |> List.choose (fun side -> Frame.tryAround side state)
+            let frames = State.sides |> List.choose (fun side -> Frame.tryAround side state)
 
             let remoteness (trial: Trial) : float =
                 if front |> List.exists (fun kept -> kept.X = trial.X) || trial.X = state.Barrier.Best.X then
@@ -124,5 +128,5 @@ module Incumbents =
         let admitted = List.fold Barrier.admit state.Barrier (steps @ samples)
         let barrier = admitted |> lowerTo (nextThreshold rule steps state.Barrier admitted) |> dropOvertaken
 
-        List.fold (inherit' state) (adopt state { state with Barrier = barrier; Fresh = [] }) (List.rev state.Moves)
+        List.fold (handOver state) (adopt state { state with Barrier = barrier; Fresh = [] }) (List.rev state.Moves)
         |> prune

@@ -21,6 +21,19 @@ type RadiusRule = {
 [<RequireQualifiedAccess>]
 module Radii =
 
+    /// A step that promises no decrease of h may miss its constraints by this share of its length at a ratio of 0.
+    /// One that promises more is there to restore them, and is judged by h alone.
+    [<Literal>]
+    let private AllowedMiss: float = 0.3
+
+    /// So many sound steps in a row may end outside a constraint before the radius is blamed.
+    [<Literal>]
+    let private NearMisses: int = 2
+
+    /// The radius falls to this share when fully linear models promise nothing: the criticality step.
+    [<Literal>]
+    let private Critical: float = 0.1
+
     /// The usual values.
     let defaults: RadiusRule = { Poor = 0.1; Good = 0.7; Shrink = 0.5; Grow = 2.0 }
 
@@ -44,23 +57,23 @@ module Radii =
         let agreement (error: float) (promise: float) : float =
             if error <= 0.0 then 1.0 else 1.0 - error / promise
 
+        let allowed = AllowedMiss * radius * Vec.norm move.Step
+        let ofH = agreement (after.Infeasibility - h) (max restored allowed)
+
         let ofValue =
-            max (abs (before.Objective - value)) (1.0 * Surrogates.variation move.Models[0] * restored / radius)
+            max (abs (before.Objective - value)) (Surrogates.variation move.Models[0] * restored / radius)
             |> agreement (after.Objective - value)
 
-        let ofH = agreement (after.Infeasibility - h) (max restored (0.3 * radius * Vec.norm move.Step))
-
-        if Merit.hasValues reached && not (Double.IsNaN(ofValue + ofH)) then
-            (if restored > 1e300 * radius * Vec.norm move.Step then ofH else min ofValue ofH)
-        else
-            -infinity
+        if not (Merit.hasValues reached) || Double.IsNaN(ofValue + ofH) then -infinity
+        elif restored > allowed then ofH
+        else min ofValue ofH
 
     let private learnCaution (move: Move) (reached: Trial) (region: Region) : Region =
         let length, expected = region.Radius * Vec.norm move.Step, Steps.expected move
 
         let update (i: int) (earlier: float) : float =
-            let error = (reached.Constraints[i] - expected[i + 1]) / length / length
-            if Double.IsFinite error then max (0.0 * earlier) (max error (-error * 1.0)) else earlier
+            let error = abs (reached.Constraints[i] - expected[i + 1]) / length / length
+            if Double.IsFinite error then error else earlier
 
         { region with Caution = Array.mapi update region.Caution }
 
@@ -73,11 +86,13 @@ module Radii =
     /// After a poor step or none: evaluates points that the sample set lacks, or else shrinks the radius.
     let private retreat (factor: float) (move: Move) (region: Region) (state: State) : Eval<State> =
         match Sampling.gaps move.Frame state with
-        | gaps when gaps.Length > 0 && region.Setbacks <= int (1.0 * float move.Step.Length) ->
+        | gaps when gaps.Length > 0 && region.Setbacks <= move.Step.Length ->
             State.withRegion move.Side { region with Setbacks = region.Setbacks + 1 } state
             |> Sampling.evaluate (Array.truncate state.Setup.Width gaps) move.Frame
         | _ -> Done(State.withRegion move.Side (resize factor region) state)
 
+    /// The radius follows the length of a step that advances. A sound step that ended just outside a constraint leaves
+    /// it alone, since the next one knows better.
     let private afterStep (rule: RadiusRule) (move: Move) (reached: Trial) (state: State) : Eval<State> =
         let region = learnCaution move reached (State.region move.Side state)
         let ratio, length = ratio move reached state, Vec.norm move.Step
@@ -88,20 +103,19 @@ module Radii =
             Done(State.withRegion move.Side region state)
 
         if advances && ratio >= rule.Good then
-            keep (resize (max (0.5) (rule.Grow * length)) region)
+            keep (resize (max rule.Shrink (rule.Grow * length)) region)
         elif advances && ratio >= rule.Poor then
-            keep (resize (max (0.5) length) region)
-        // A sound step that ended just outside a constraint: the next one knows better.
-        elif ratio >= rule.Poor && float region.Setbacks < 2.0 then
+            keep (resize (max rule.Shrink length) region)
+        elif ratio >= rule.Poor && region.Setbacks < NearMisses then
             keep { region with Setbacks = region.Setbacks + 1 }
         else
-            retreat (rule.Shrink * max length (0.5)) move region state
+            retreat rule.Shrink move region state
 
     /// Updates the radius of each incumbent that stepped.
     let update (rule: RadiusRule) (state: State) : Eval<State> =
         let after (state: State) (move: Move) : Eval<State> =
             match move.Reached with
             | Some reached -> afterStep rule move reached state
-            | None -> retreat (0.1) move (State.region move.Side state) state
+            | None -> retreat Critical move (State.region move.Side state) state
 
         Eval.fold after state state.Moves

@@ -1,9 +1,8 @@
 namespace Dfo.TrustRegion.Peyrega
 
-open System
 open Dfo
-open Dfo.Numerics
 open Dfo.DirectSearch
+open Dfo.TrustRegion
 open Dfo.TrustRegion.Peyrega
 
 /// How a run begins and ends. A round lasts until the radii are spent; one that gained is followed by another from the
@@ -11,53 +10,36 @@ open Dfo.TrustRegion.Peyrega
 [<RequireQualifiedAccess>]
 module Rounds =
 
-    /// The user's scales, or else a share of each variable's size, within its range.
-    let private firstUnits (start: float[]) (setup: Setup) : float[] =
-        let largest = Vec.normInfinity start
+    /// A round that gains less than this share of a value has only confirmed it.
+    [<Literal>]
+    let private LeastGain: float = 1e-6
 
-        let guess (i: int) (value: float) : float =
-            let range = setup.Upper[i] - setup.Lower[i]
-
-            let size =
-                match 1.0 with
-                | 0.0 -> max 1.0 (abs value)
-                | 1.0 -> if abs value > 1e-6 * largest then abs value else min 1.0 range
-                | 2.0 -> if range < 1e3 * max 1.0 (abs value) then 0.3 * range else max 1.0 (abs value)
-                | _ -> if value <> 0.0 then max (abs value) (sqrt (abs value)) else 1.0
-
-            min (0.3 * size) (0.3 * range) |> max Double.Epsilon
-
-        setup.Scales |> Option.defaultWith (fun () -> Array.mapi guess start)
-
-    let private firstRegion (setup: Setup) : Region = {
-        Radius = 1.0
-        Memory = None
-        Caution = Array.zeroCreate setup.Constraints.Length
-        Setbacks = 0
-    }
+    /// A round is given up after so many times n + 1 evaluations without a better point.
+    [<Literal>]
+    let private Patience: int = 100
 
     /// The state before the first iteration, from at least one trial.
     let ofTrials (trials: Trial list) (setup: Setup) : State =
-        let merit, best = Merit.plain setup, Trial.best trials
-
-        let centre =
-            match List.filter Merit.hasValues trials with
-            | [] -> best
-            | usable -> Trial.best usable
+        let merit, usable = Merit.plain setup, List.filter Merit.hasValues trials
+        let best = Trial.best (if usable.IsEmpty then trials else usable)
+        let units = Powell.Chart.firstSteps best.X setup
+        let region = { Radius = 1.0; Memory = None; Caution = Array.zeroCreate setup.Constraints.Length; Setbacks = 0 }
 
         {
             Setup = setup
-            Units = firstUnits centre.X setup
+            Units = units
+            FirstUnits = units
             Pool = trials
             Fresh = []
             Merit = merit
-            Barrier = Barrier.ofTrials [ if Merit.hasValues centre then Merit.view setup merit centre else centre ]
-            AroundFeasible = firstRegion setup
-            AroundInfeasible = firstRegion setup
+            Barrier = Barrier.ofTrials [ if usable.IsEmpty then best else Merit.view setup merit best ]
+            AroundFeasible = region
+            AroundInfeasible = region
             Moves = []
             Best = best
             BestBefore = None
-            Spent = trials |> List.map _.Number |> List.max
+            Spent = 0
+            ImprovedAt = 0
             RestoredAt = 0
         }
 
@@ -65,49 +47,46 @@ module Rounds =
     let start (setup: Setup) : Eval<State> =
         Start.evaluateUntil Merit.hasValues setup |> Eval.map (fun trials -> ofTrials trials setup)
 
+    /// Whether the round is over. With `Method.convergingWhen`, this makes a solver of a single round.
+    let isOver (state: State) : bool =
+        not (Merit.hasValues state.Best)
+        || List.isEmpty (Steps.centres state)
+        || state.Spent - state.ImprovedAt > Patience * (state.Units.Length + 1)
+
     let private hasGained (state: State) : bool =
-        let isLower (before: float) (after: float) : bool = after < before - 1e-6 * abs before
+        let isLower (before: float) (after: float) : bool = after < before - LeastGain * abs before
 
         match state.BestBefore with
-        | None -> 1.0 > 0.0
-        | Some before ->
-            isLower before.Infeasibility state.Best.Infeasibility
-            || Trial.isFeasible before && isLower before.Objective state.Best.Objective
-
-    let private isOver (state: State) : bool =
-        let since = state.BestBefore |> Option.fold (fun _ _ -> state.RestoredAt) 0
-
-        List.isEmpty (Steps.centres state)
-        || state.Spent - max since state.Best.Number > 100 * (state.Units.Length + 1)
+        | None -> Merit.hasValues state.Best
+        | Some before when Trial.isFeasible before -> isLower before.Objective state.Best.Objective
+        | Some before -> isLower before.Infeasibility state.Best.Infeasibility
 
     /// Whether the last round is over.
-    let hasConverged (state: State) : bool =
-        not (Merit.hasValues state.Best) || isOver state && not (hasGained state)
+    let hasConverged (state: State) : bool = isOver state && not (hasGained state)
 
-    /// Begins a new round at the best point, if the last one is over.
+    /// Begins a new round at the best point, if the last one is over. That a variable has come near to zero says
+    /// nothing of its scale, so none is taken to be smaller than 1.
     let renew (state: State) : State =
         if isOver state then
+            let units = Powell.Chart.firstSteps (state.Best.X |> Array.map (abs >> max 1.0)) state.Setup
+
             {
                 ofTrials [ state.Best ] state.Setup with
-                    Units =
-                        (if 1.0 > 0.0 then
-                             firstUnits (state.Best.X |> Array.map (abs >> max 1.0)) state.Setup
-                         else
-                             firstUnits state.Best.X state.Setup)
+                    Units = units
+                    FirstUnits = units
                     BestBefore = Some state.Best
-                    Spent = state.Spent
-                    RestoredAt = state.Spent
             }
         else
             state
 
     let private shape (state: State) : Shape option =
         List.map snd (Steps.centres state)
-        @ List.choose (fun side -> Frame.tryAround side state) [ Side.Feasible; Side.Infeasible ]
+        @ List.choose (fun side -> Frame.tryAround side state) State.sides
         |> List.tryHead
         |> Option.map (fun frame -> Shape.Ball(frame.Centre.X, frame.Widths))
 
-    /// The solver that repeats an iteration. It treats bounds, linear inequalities and unrelaxable constraints.
+    /// The solver that repeats an iteration. It treats bounds, linear inequalities, unrelaxable constraints and the
+    /// features given.
     let define (name: string) (features: Feature list) (iteration: Stage<State>) : Solver<State> =
         Method.define name start (renew >> iteration)
         |> Method.treating (Feature.LinearInequalities :: Feature.Unrelaxable :: features)

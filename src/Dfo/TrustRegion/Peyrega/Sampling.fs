@@ -13,10 +13,12 @@ type SampleRule = Degree -> Frame -> Stage<State>
 module Sampling =
 
     /// Models are fully linear when points within so many radii span the space...
-    let private reach () : float = 3.0
+    [<Literal>]
+    let private Reach: float = 2.0
 
     /// ...with pivots of at least this many radii.
-    let private soundPivot () : float = 0.05
+    [<Literal>]
+    let private SoundPivot: float = 0.05
 
     /// A new point keeps this many radii from a failed one.
     [<Literal>]
@@ -24,7 +26,7 @@ module Sampling =
 
     /// Where a polynomial is large in the frame, away from the points that failed.
     let private peak (frame: Frame) (state: State) : Peak =
-        let failed = Frame.neighbours 2.0 (List.filter (Merit.hasValues >> not) state.Pool) frame
+        let failed = Frame.neighbours Reach (List.filter (Merit.hasValues >> not) state.Pool) frame
 
         let isClear (step: float[]) : bool =
             failed |> Array.forall (fun (other, _) -> Vec.distance step other > Clearance)
@@ -49,8 +51,7 @@ module Sampling =
 
     /// The steps that the sample set lacks for its models to be fully linear (Peyrega, definition 5.2.1).
     let gaps (frame: Frame) (state: State) : float[][] =
-        (Poisedness.complete Degree.Linear (soundPivot ()) 1.0 (peak frame state) (stepsWithin (reach ()) frame state))
-            .Added
+        (Poisedness.complete Degree.Linear SoundPivot 1.0 (peak frame state) (stepsWithin Reach frame state)).Added
 
     /// Evaluates only what a gradient needs, and tries once more on the other side where that fails.
     let frugal: SampleRule =
@@ -64,6 +65,6 @@ module Sampling =
     let complete: SampleRule =
         fun degree frame state ->
             let sample =
-                Poisedness.complete degree (soundPivot () ** 2.0) 1.0 (peak frame state) (stepsWithin 2.0 frame state)
+                Poisedness.complete degree (SoundPivot ** 2.0) 1.0 (peak frame state) (stepsWithin Reach frame state)
 
             evaluate sample.Added frame state

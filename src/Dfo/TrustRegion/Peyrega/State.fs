@@ -1,5 +1,6 @@
 namespace Dfo.TrustRegion.Peyrega
 
+open System
 open Dfo
 open Dfo.Numerics
 open Dfo.Models
@@ -11,6 +12,7 @@ open Dfo.DirectSearch
 type Frame = {
     Centre: Trial
     Widths: float[]
+    /// The map itself.
     Chart: Dfo.TrustRegion.Powell.Chart
 } with
 
@@ -59,6 +61,8 @@ type State = {
     Setup: Setup
     /// How far a radius of 1 reaches along each variable.
     Units: float[]
+    /// The units when the round began.
+    FirstUnits: float[]
     /// The trials near the incumbents, failed ones included: what sample sets are drawn from.
     Pool: Trial list
     /// The trials that the barrier has yet to see, newest first.
@@ -70,13 +74,15 @@ type State = {
     AroundInfeasible: Region
     /// Of this iteration, the primary one first.
     Moves: Move list
-    /// The best trial by `Trial.order`.
+    /// The best trial with values, by `Trial.order`.
     Best: Trial
-    /// The best trial when the radii last began afresh, if they have.
+    /// The best trial of the round before, if there was one.
     BestBefore: Trial option
-    /// The number of the newest trial.
+    /// The trials of this round.
     Spent: int
-    /// The number of the newest trial when the equalities were last restored.
+    /// Their number when `Best` last changed.
+    ImprovedAt: int
+    /// Their number when the equalities were last restored.
     RestoredAt: int
 }
 
@@ -93,6 +99,9 @@ type ModelChoice =
 /// Reads and feeds a state.
 [<RequireQualifiedAccess>]
 module State =
+
+    /// Both sides.
+    let sides: Side list = [ Side.Feasible; Side.Infeasible ]
 
     /// The region of an incumbent.
     let region (side: Side) (state: State) : Region =
@@ -113,8 +122,7 @@ module State =
     /// The trial in the pool at a point.
     let tryFind (x: float[]) (state: State) : Trial option =
         state.Pool
-        |> List.tryFind (fun trial ->
-            System.MemoryExtensions.SequenceEqual(System.ReadOnlySpan trial.X, System.ReadOnlySpan x))
+        |> List.tryFind (fun trial -> MemoryExtensions.SequenceEqual(ReadOnlySpan trial.X, ReadOnlySpan x))
 
     /// The trial behind a view of the barrier.
     let original (state: State) (seen: Trial) : Trial =
@@ -139,12 +147,15 @@ module State =
         if (tryFind trial.X state).IsSome then
             state
         else
+            let improves = Merit.hasValues trial && Trial.beats state.Best trial
+
             {
                 state with
                     Pool = trial :: state.Pool
                     Fresh = trial :: state.Fresh
-                    Best = Trial.best [ state.Best; trial ]
-                    Spent = max state.Spent trial.Number
+                    Best = if improves then trial else state.Best
+                    Spent = state.Spent + 1
+                    ImprovedAt = if improves then state.Spent + 1 else state.ImprovedAt
             }
 
     /// Evaluates points as one batch, and records them.

@@ -16,42 +16,59 @@ module Steps =
     [<Literal>]
     let private Rounding: float = 1e-15
 
-    /// Step 0: the incumbents to step from, the primary one first. Two that share a trust region would aim at the
-    /// same point, so only one of them steps.
+    /// A radius below this share of the first is spent: values of a smooth function tell nothing more there.
+    [<Literal>]
+    let private FinalRadius: float = 1e-7
+
+    /// A radius that has grown to this is following an objective without a lower bound.
+    [<Literal>]
+    let private Diverged: float = 1e100
+
+    /// A step from a feasible point that is shorter than so many radii waits for the models of a smaller region.
+    [<Literal>]
+    let private ShortStep: float = 0.01
+
+    /// A decrease of h below this share is not worth an evaluation.
+    [<Literal>]
+    let private LeastRestoration: float = 1e-6
+
+    /// A step aims inside by this share of the violation that it removes...
+    [<Literal>]
+    let private Overshoot: float = 0.1
+
+    /// ...but by no more than so many radii.
+    [<Literal>]
+    let private LargestOvershoot: float = 0.01
+
+    /// A model's last error moves a constraint by no more than so many radii, or one bad model would block all steps.
+    [<Literal>]
+    let private LargestCaution: float = 0.1
+
+    /// A constraint's slope is renewed once it is off by this factor. Renewed at every iteration, the slopes would let
+    /// h go round in circles.
+    [<Literal>]
+    let private SlopeDrift: float = 10.0
+
+    /// Step 0: the incumbents whose radii are not spent, the primary one first.
     let centres (state: State) : (Side * Frame) list =
-        let tryOpen (side: Side) : (Side * Frame) option =
+        let isOpen (side: Side, frame: Frame) : bool =
             let radius = (State.region side state).Radius
+            FinalRadius < radius && radius < Diverged && not (Frame.isTooFine radius frame.Centre state)
 
-            Frame.tryAround side state
-            |> Option.filter (fun frame ->
-                radius > 1e-7 && radius < 1e100 && not (Frame.isTooFine radius frame.Centre state))
-            |> Option.map (fun frame -> side, frame)
+        if Trial.isFeasible (fst (Barrier.centres state.Barrier)) then State.sides else List.rev State.sides
+        |> List.choose (fun side -> Frame.tryAround side state |> Option.map (fun frame -> side, frame))
+        |> List.filter isOpen
 
-        match tryOpen Side.Feasible, tryOpen Side.Infeasible with
-        | Some(_, near as feasible), Some(_, far as infeasible) ->
-            let pol = 2.0
-
-            if pol < 2.0 && Vec.norm (Frame.stepTo far.Centre.X near) <= 2.0 then
-                (if pol = 0.0 then [ feasible ] else [ infeasible ])
-            elif Trial.isFeasible (fst (Barrier.centres state.Barrier)) then
-                [ feasible; infeasible ]
-            else
-                [ infeasible; feasible ]
-        | feasible, infeasible -> List.choose id [ feasible; infeasible ]
-
-    /// The model of an inequality, raised so that the step ends slightly inside: by the last error of the model, and
-    /// by a share of the violation that it has to remove.
+    /// The model of an inequality, raised so that the step ends slightly inside. The caution is a curvature, so the
+    /// margin vanishes with the step and a feasible centre stays feasible.
     let private aimInside (tolerance: float) (caution: float) (model: Quadratic) : Quadratic =
-        let bend = 2.0 * min (1.0 * caution) (0.1 * Vec.norm model.Gradient)
-        let violation = model.Constant
+        let slope, violation = Vec.norm model.Gradient, model.Constant
+        let bend = 2.0 * min caution (LargestCaution * slope)
+        let overshoot = min (Overshoot * violation) (LargestOvershoot * slope)
 
         {
             model with
-                Constant =
-                    if violation > tolerance then
-                        violation + min (0.1 * violation) (0.01 * Vec.norm model.Gradient)
-                    else
-                        min 0.0 violation
+                Constant = if violation > tolerance then violation + overshoot else min 0.0 violation
                 Hessian = model.Hessian |> Array.mapi (fun i row -> Array.updateAt i (row[i] + bend) row)
         }
 
@@ -78,12 +95,11 @@ module Steps =
             Within = HiddenWall.confine frame state
         }
 
-    /// Takes a constraint's slope from its model once the one in use is off by more than this factor. Slopes that
-    /// changed at every iteration would let h go round in circles.
+    /// Takes the constraints' slopes from their models, where they are not yet known or have drifted.
     let private gauge (radius: float) (models: Quadratic[]) (state: State) : State =
         let update (i: int) (slope: float) : float =
             let seen = Surrogates.variation models[i + 1] / radius
-            let isOff = max (seen / slope) (slope / seen) > 10.0
+            let isOff = max (seen / slope) (slope / seen) > SlopeDrift
             if Double.IsNormal seen && (isOff || slope = 1.0) then seen else slope
 
         let slopes = Array.mapi update state.Merit.Slopes
@@ -100,9 +116,10 @@ module Steps =
         let step, multipliers = Subproblem.solve solver (pose region frame models state)
         let duals = Array.zeroCreate state.Setup.Constraints.Length
 
-        Array.init duals.Length id
-        |> Array.filter (fun i -> state.Setup.Constraints[i].IsEquality)
-        |> Array.iteri (fun k i -> duals[i] <- multipliers[k] / state.Merit.Slopes[i] / region.Radius)
+        let equalities = Array.init duals.Length id |> Array.filter (fun i -> state.Setup.Constraints[i].IsEquality)
+
+        for i, multiplier in Seq.zip equalities multipliers do
+            duals[i] <- multiplier / state.Merit.Slopes[i] / region.Radius
 
         let move = { Side = side; Frame = frame; Models = models; Step = step; Duals = duals; Reached = None }
 
@@ -131,11 +148,11 @@ module Steps =
 
         let promises =
             Merit.value state.Setup there state.Merit < here.Objective - Rounding * abs here.Objective
-            || Merit.infeasibility state.Setup there state.Merit < (1.0 - 1e-6) * here.Infeasibility
+            || Merit.infeasibility state.Setup there state.Merit < (1.0 - LeastRestoration) * here.Infeasibility
 
         Some(Frame.pointAt move.Step move.Frame)
         |> Option.filter (fun x -> promises && Vec.isFinite x && (State.tryFind x state).IsNone)
-        |> Option.filter (fun _ -> Vec.norm move.Step > 0.01 || not (Trial.isFeasible move.Frame.Centre))
+        |> Option.filter (fun _ -> Vec.norm move.Step > ShortStep || not (Trial.isFeasible move.Frame.Centre))
 
     /// Step 4: evaluates the steps as one batch.
     let evaluate (state: State) : Eval<State> =

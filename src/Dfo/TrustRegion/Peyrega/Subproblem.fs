@@ -20,16 +20,25 @@ type Subproblem = {
 [<RequireQualifiedAccess>]
 module Subproblem =
 
-    /// The normal step leaves this much room for the goal.
-    let private normalRadius () : float = 0.9
+    /// The normal step stays within so many radii, to leave room for the goal.
+    [<Literal>]
+    let private NormalRadius: float = 0.9
 
-    /// The Gauss-Newton method converges in a few steps where the constraints can be met.
+    /// Newton's method converges in a few steps where the constraints can be met.
     [<Literal>]
     let private NewtonSteps: int = 12
+
+    /// A direction that gains nothing after so many halvings is given up.
+    [<Literal>]
+    let private Halvings: int = 8
 
     /// A violation below this share of the first is left to the solver to remove.
     [<Literal>]
     let private Met: float = 1e-7
+
+    /// Models are not known better than this, relative to their size.
+    [<Literal>]
+    let private Negligible: float = 1e-6
 
     let private origin (problem: Subproblem) : float[] =
         Array.zeroCreate problem.Goal.Gradient.Length
@@ -64,18 +73,16 @@ module Subproblem =
 
         DualActiveSet.nearestPoint region (origin problem) |> QpOutcome.tryPoint
 
-    /// The least squares of the violated constraints' tangents at a point.
-    let private gaussNewton (radius: float) (problem: Subproblem) (step: float[]) : float[] =
+    /// The minimizer in the ball of the second-order expansion of the squared violation at a point.
+    let private leastSquares (radius: float) (problem: Subproblem) (step: float[]) : float[] =
         let hessian, gradient = Mat.zeros step.Length step.Length, origin problem
 
         for model, value in violated problem step do
             let normal = Quadratic.gradientAt step model
             Mat.addOuterInPlace 1.0 normal hessian
             Vec.addScaledInPlace (value - Vec.dot normal step) normal gradient
-
-            if 1.0 > 0.0 then
-                Mat.addScaledInPlace value model.Hessian hessian
-                Vec.addScaledInPlace -value (Mat.apply model.Hessian step) gradient
+            Mat.addScaledInPlace value model.Hessian hessian
+            Vec.addScaledInPlace -value (Mat.apply model.Hessian step) gradient
 
         (TruncatedCg.minimizeImplicit { RelativeGain = Met } problem.Within radius (Mat.apply hessian) gradient step)
             .Step
@@ -86,7 +93,8 @@ module Subproblem =
 
         let rec descend (remaining: int) (step: float[]) (current: float) : float[] =
             let tryToward (target: float[]) : (float[] * float) option =
-                Seq.init 8 (fun halvings -> Vec.addScaled (0.5 ** float halvings) (Vec.subtract target step) step)
+                Seq.init Halvings (fun halvings ->
+                    Vec.addScaled (0.5 ** float halvings) (Vec.subtract target step) step)
                 |> Seq.map (fun next -> next, violation problem next)
                 |> Seq.tryFind (fun (_, value) -> value < (1.0 - Met) * current)
 
@@ -96,7 +104,7 @@ module Subproblem =
                 tryNewton problem step
                 |> Option.filter (fun target -> Vec.norm target <= radius)
                 |> Option.bind tryToward
-                |> Option.orElseWith (fun () -> tryToward (gaussNewton radius problem step))
+                |> Option.orElseWith (fun () -> tryToward (leastSquares radius problem step))
                 |> Option.fold (fun _ (next, value) -> descend (remaining - 1) next value) step
 
         descend NewtonSteps (origin problem) (violation problem (origin problem))
@@ -111,6 +119,19 @@ module Subproblem =
                 Inequalities = lower (max 0.0) problem.Inequalities
                 Equalities = lower id problem.Equalities
         }
+
+    /// The indices of the equalities that are no combination of earlier ones. The models of such a combination differ
+    /// from it by rounding, and would pin the step to where that vanishes.
+    let private independent (equalities: Quadratic[]) : int[] =
+        let consider (kept: (int * float[]) list) (index: int, model: Quadratic) : (int * float[]) list =
+            let coefficients = Vec.normalize (Array.concat [ model.Gradient; yield! model.Hessian ])
+
+            let rest =
+                kept |> List.fold (fun rest (_, axis) -> Vec.addScaled -(Vec.dot axis rest) axis rest) coefficients
+
+            if Vec.norm rest > Negligible then kept @ [ index, Vec.normalize rest ] else kept
+
+        Array.indexed equalities |> Array.fold consider [] |> List.map fst |> Array.ofList
 
     let private toQcqp (problem: Subproblem) : QcqpProblem =
         let zero, within = origin problem, problem.Within
@@ -134,20 +155,29 @@ module Subproblem =
         else
             (TruncatedCg.minimize problem.Within 1.0 problem.Goal).Step
 
+    /// Minimizes the goal from the normal step, with no more violation than that leaves.
+    let private tangentialStep (solver: QcqpSolver) (normal: float[]) (problem: Subproblem) : float[] * float[] =
+        let left = violation problem normal
+        let posed = if left <= Met * violation problem (origin problem) then problem else relaxTo normal problem
+        let kept = independent posed.Equalities
+        let solution = solver (toQcqp { posed with Equalities = Array.map (Array.get posed.Equalities) kept }) normal
+        let multipliers = Array.zeroCreate problem.Equalities.Length
+
+        for found in Option.toList solution.KktMultipliers do
+            kept |> Array.iteri (fun k index -> multipliers[index] <- found.OfEqualities[k])
+
+        let isSound (step: float[]) : bool =
+            Vec.norm step <= 1.0 + Negligible && violation problem step <= left + Negligible * (1.0 + left)
+
+        // The solver meets the rows only up to its tolerance.
+        let step = DualActiveSet.nearestPoint problem.Within solution.Minimizer |> QpOutcome.tryPoint
+        step |> Option.filter isSound |> Option.defaultValue normal, multipliers
+
     /// The step, and the multiplier of each equality.
     let solve (solver: QcqpSolver) (problem: Subproblem) : float[] * float[] =
-        let free, unknown = freeStep problem, Array.zeroCreate problem.Equalities.Length
+        let free = freeStep problem
 
         if Array.isEmpty (violated problem free) then
-            free, unknown
+            free, Array.zeroCreate problem.Equalities.Length
         else
-            let normal = normalStep (normalRadius ()) problem
-            let isMet = violation problem normal <= Met * violation problem (origin problem)
-            let solution = solver (toQcqp (if isMet then problem else relaxTo normal problem)) normal
-
-            DualActiveSet.nearestPoint problem.Within solution.Minimizer
-            |> QpOutcome.tryPoint
-            |> Option.filter (fun step ->
-                Vec.norm step <= 1.0 + Met && violation problem step <= violation problem normal * (1.0 + Met) + Met)
-            |> Option.defaultValue normal,
-            solution.KktMultipliers |> Option.fold (fun _ found -> found.OfEqualities) unknown
+            tangentialStep solver (normalStep NormalRadius problem) problem

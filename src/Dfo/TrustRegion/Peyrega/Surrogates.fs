@@ -12,17 +12,28 @@ open Dfo.Models
 module Surrogates =
 
     /// Points farther than so many radii say nothing about the region.
-    let private horizon () : float = 100.0
+    [<Literal>]
+    let private Horizon: float = 30.0
 
     /// A direction that the points show less than this, in radii, is not spanned.
-    let private leastPivot () : float = 1e-4
+    [<Literal>]
+    let private LeastPivot: float = 1e-4
 
     /// A point that is less new than this would magnify the errors in the values more than it informs.
-    let private leastNovelty () : float = 1e-6
+    [<Literal>]
+    let private LeastNovelty: float = 1e-6
+
+    /// Points that show less than this share of a squared Hessian cannot contradict it.
+    [<Literal>]
+    let private LeastEvidence: float = 1e-12
 
     /// A full quadratic up to 14 variables. Beyond, the cubic cost of a fit would show.
     [<Literal>]
     let private MostPoints: int = 120
+
+    /// So many times the points of a sample set are considered for it.
+    [<Literal>]
+    let private Shortlist: int = 3
 
     /// The most points in a sample set.
     let capacity (dimension: int) (degree: Degree) : int =
@@ -30,14 +41,14 @@ module Surrogates =
 
     /// The points that a model in this frame may use, with their steps: the centre, then the nearest.
     let candidates (frame: Frame) (state: State) : (float[] * Trial)[] =
-        Frame.neighbours (horizon ()) (List.filter Merit.hasValues state.Pool) frame
+        Frame.neighbours Horizon (List.filter Merit.hasValues state.Pool) frame
         |> Array.append [| Array.zeroCreate frame.Widths.Length, frame.Centre |]
 
     /// Chooses steps that span the space, near ones before far ones. The peak supplies those that are missing.
     let span (peak: Peak) (steps: float[][]) : Sample =
         steps
         |> Array.map (fun step -> Vec.scale (1.0 / max 1.0 (Vec.dot step step)) step)
-        |> Poisedness.complete Degree.Linear (leastPivot ()) 1.0 peak
+        |> Poisedness.complete Degree.Linear LeastPivot 1.0 peak
 
     /// Adds steps to a spanning set while there is room. Returns the indices of all.
     let private enrich
@@ -52,13 +63,13 @@ module Surrogates =
             else
                 let candidate = InterpolationSet.assess steps[index] set
 
-                if candidate.Novelty * pown (min 1.0 (Vec.norm steps[index])) 4 > leastNovelty () then
+                if candidate.Novelty * pown (min 1.0 (Vec.norm steps[index])) 4 > LeastNovelty then
                     InterpolationSet.tryAdd candidate [||] set
                     |> Option.fold (fun _ larger -> Array.append chosen [| index |], larger) (chosen, set)
                 else
                     chosen, set
 
-        Array.init (min steps.Length (3 * room)) id
+        Array.init (min steps.Length (Shortlist * room)) id
         |> Array.except basis
         |> Array.fold consider (basis, set)
 
@@ -104,8 +115,8 @@ module Surrogates =
             let evidence = inner shown.Hessian shown.Hessian
 
             let trusted =
-                if evidence > 1e-12 then
-                    Math.Clamp(1.0 * inner shown.Hessian fresh.Hessian / evidence, 0.0, size)
+                if evidence > LeastEvidence then
+                    Math.Clamp(inner shown.Hessian fresh.Hessian / evidence, 0.0, size)
                 else
                     size
 
