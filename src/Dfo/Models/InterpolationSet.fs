@@ -200,11 +200,9 @@ module InterpolationSet =
         let period = step.Length + 1
         let isFar = sqrt set.Along[set.Pivot] > BaseDistance * Vec.norm step
 
-        let hasDrifted =
-            set.Updates % period = 0
-            && not (driftAt (set.Updates / period % set.Sites.Length) set <= DriftLimit)
+        let drift = if set.Updates % period = 0 then driftAt (set.Updates / period % set.Sites.Length) set else 0.0
 
-        if isFar || hasDrifted then
+        if isFar || drift > DriftLimit || Double.IsNaN drift then
             tryRepair set |> Option.map (fun fresh -> { fresh with Updates = set.Updates })
         else
             ifFinite set

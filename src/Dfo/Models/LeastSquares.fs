@@ -57,29 +57,32 @@ module internal LeastSquares =
         let trusted = Array.copy squares
         let reflections = ResizeArray()
 
-        let rec eliminate (k: int) : unit =
-            if k < columns.Length && k < columns[0].Length then
-                let pivot = k + TensorPrimitives.IndexOfMax<float>(ReadOnlySpan(squares, k, squares.Length - k))
+        let eliminate (k: int) (pivot: int) : unit =
+            swap k pivot columns
+            swap k pivot order
+            swap k pivot squares
+            swap k pivot trusted
+            let reflection = clearBelow k columns[k]
+            reflections.Add reflection
 
-                if squares[pivot] > negligible * negligible then
-                    swap k pivot columns
-                    swap k pivot order
-                    swap k pivot squares
-                    swap k pivot trusted
-                    let reflection = clearBelow k columns[k]
-                    reflections.Add reflection
+            for j in k + 1 .. columns.Length - 1 do
+                reflectInPlace reflection columns[j]
+                squares[j] <- squares[j] - columns[j][k] * columns[j][k]
 
-                    for j in k + 1 .. columns.Length - 1 do
-                        reflectInPlace reflection columns[j]
-                        squares[j] <- squares[j] - columns[j][k] * columns[j][k]
+                if squares[j] < Stale * trusted[j] then
+                    squares[j] <- squaresFrom (k + 1) columns[j]
+                    trusted[j] <- squares[j]
 
-                        if squares[j] < Stale * trusted[j] then
-                            squares[j] <- squaresFrom (k + 1) columns[j]
-                            trusted[j] <- squares[j]
+        let mutable k = 0
 
-                    eliminate (k + 1)
+        while k = reflections.Count && k < columns.Length && k < columns[0].Length do
+            let pivot = k + TensorPrimitives.IndexOfMax<float>(ReadOnlySpan(squares, k, squares.Length - k))
 
-        eliminate 0
+            if squares[pivot] > negligible * negligible then
+                eliminate k pivot
+
+            k <- k + 1
+
         { Reflections = reflections.ToArray(); Columns = columns; Order = order }
 
     /// Factors the matrix with these columns. What is left of a column counts as zero below the given length.

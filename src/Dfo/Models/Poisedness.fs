@@ -88,19 +88,26 @@ module Poisedness =
 
         { Kept = Array.sort (kept.ToArray()); Added = added.ToArray() }
 
+    [<TailCall>]
+    let rec private exchange
+        (degree: Degree)
+        (bound: float)
+        (peak: Peak)
+        (remaining: int)
+        (steps: float[][])
+        : float[][] =
+        let polynomials = Fit.create { Fit.defaults with Degree = degree } steps |> Fit.lagrange
+        let peaks = [ for k in 1 .. steps.Length - 1 -> k, peakOf peak polynomials[k] ]
+
+        match peaks |> List.sortByDescending (snd >> snd) with
+        | (k, (step, height)) :: _ when height > bound && remaining > 0 ->
+            exchange degree bound peak (remaining - 1) (Array.updateAt k step steps)
+        | _ -> steps
+
     /// Moves one point at a time to the peak of its Lagrange polynomial, the highest first, until none but the first
     /// point's exceeds `bound` > 1. Each move multiplies the volume of the set by that height (definition 3.2.3).
     /// The set must be poised, as `complete` leaves it; it may have any size from n + 1 to `Degree.size`.
     let improve (degree: Degree) (bound: float) (peak: Peak) (steps: float[][]) : Sample =
-        let rec exchange (remaining: int) (current: float[][]) : float[][] =
-            let polynomials = Fit.create { Fit.defaults with Degree = degree } current |> Fit.lagrange
-            let peaks = [ for k in 1 .. current.Length - 1 -> k, peakOf peak polynomials[k] ]
-
-            match peaks |> List.sortByDescending (snd >> snd) with
-            | (k, (step, height)) :: _ when height > bound && remaining > 0 ->
-                exchange (remaining - 1) (Array.updateAt k step current)
-            | _ -> current
-
-        let final = exchange (4 * steps.Length) steps
+        let final = exchange degree bound peak (4 * steps.Length) steps
         let kept, moved = Array.init steps.Length id |> Array.partition (fun k -> final[k] = steps[k])
         { Kept = kept; Added = moved |> Array.map (fun k -> final[k]) }
