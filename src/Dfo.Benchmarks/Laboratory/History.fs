@@ -23,7 +23,10 @@ module History =
             Sheet.tryColumn (if i = 0 then objectiveHeadings problem else [ name; $"c{i}" ]) header
             |> Option.defaultWith (fun () -> Sheet.fail header $"there is no column for the output '{name}'")
 
-        let variables = Problem.variableNames problem |> Array.choose (fun name -> Sheet.tryColumn [ name ] header)
+        let variables =
+            Problem.variableNames problem
+            |> Array.mapi (fun i name -> Sheet.tryColumn [ name; $"x{i + 1}" ] header)
+            |> Array.choose id
 
         {
             Variables = if variables.Length = Problem.dimension problem then variables else [||]
@@ -75,10 +78,17 @@ module History =
             Sheet.requireWidth layout.Width row
             columns |> Array.map (fun column -> Sheet.number column row)
 
+        let point (row: Row) =
+            let x = numbers layout.Variables row
+            if Array.exists Double.IsNaN x then Sheet.fail row "a variable has no value" else x
+
         let evaluated =
             rows
-            |> List.mapi (fun i row -> i + 1, numbers layout.Variables row, numbers layout.Outputs row)
+            |> List.mapi (fun i row -> i + 1, point row, numbers layout.Outputs row)
             |> List.filter (fun (_, _, outputs) -> not (Array.exists Double.IsNaN outputs))
+
+        if evaluated.IsEmpty then
+            Sheet.fail rows.Head "neither this line nor a later one has all outputs"
 
         let feasible = [
             for number, x, outputs in evaluated do
@@ -112,6 +122,7 @@ module History =
 
         match rows |> List.skipWhile (Sheet.tryColumn (objectiveHeadings problem) >> Option.isNone), rows with
         | _, [] -> malformed path 1 "there is no evaluation"
+        | [ header ], _ -> Sheet.fail header "there is no evaluation"
         | header :: body, _ -> summarize solver test (byHeadings problem header) body
         | [], first :: _ when (Sheet.tryNumber first.Cells[0]).IsNone ->
             Sheet.fail first $"there is no column '{(objectiveHeadings problem).Head}' or 'objective'"

@@ -31,6 +31,10 @@ module internal Sheet =
             with :? MalformedLineException ->
                 malformed path number "a quotation mark is not closed"
 
+    /// A spreadsheet's errors, such as #DIV/0! and #N/A, are cells.
+    let private isComment (line: string) : bool =
+        line.TrimStart().StartsWith '#' && not (Regex.IsMatch(line, @"^\s*#(N/A|[A-Z/0]+[!?])"))
+
     /// The rows of a text, without blank ones and `#` comments.
     let rows (path: string) (text: string) : Row list =
         if text.Contains '\000' then
@@ -39,7 +43,7 @@ module internal Sheet =
         let lines =
             text.Split '\n'
             |> Array.indexed
-            |> Array.filter (fun (_, line) -> line.Trim() <> "" && not (line.TrimStart().StartsWith '#'))
+            |> Array.filter (fun (_, line) -> line.Trim() <> "" && not (isComment line))
 
         let delimiter = delimiterOf (Array.map snd lines)
 

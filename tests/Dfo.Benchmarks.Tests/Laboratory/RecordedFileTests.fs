@@ -52,6 +52,13 @@ let tests =
                     Expect.equal (summary (readIn encoding history text)) expected text
         }
 
+        test "x1, x2, … name the variables of any problem" {
+            let renamed =
+                TestProblem.toProblem 0 boxed |> Problem.namingVariables [ "a"; "b" ] |> TestProblem.ofProblem "p"
+
+            Expect.equal (summary (readIn Encoding.UTF8 (History.read "other" renamed) csv)) expected "run"
+        }
+
         test "a program's outputs may stand in any order" {
             let run =
                 readIn Encoding.UTF8 (History.readOrdered [| 2; 0 |] 3 "other" boxed) "2 3 -1 word 5\n0 0 1 word 0\n"
@@ -62,6 +69,10 @@ let tests =
         test "a history that could be misread is refused with its line" {
             refuses history [
                 "", "no evaluation"
+                "x1,x2,f,c1\n", "no evaluation"
+                "x1,x2,f,c1\n2,3,,-1\n", "line 2: neither this line nor a later one"
+                csv.Replace("2,3,5", "#DIV/0!,3,5"), "line 2: '#DIV/0!'"
+                csv.Replace("3,3,,", ",3,,"), "line 4: a variable has no value"
                 csv.Replace(',', ';').Replace("1.5", "1,5"), "line 6: '1,5'"
                 csv.Replace("1.5", "1,5"), "line 6: there are 5 values"
                 csv.Replace("c1", "g"), "line 1: there is no column for the output 'c1'"
