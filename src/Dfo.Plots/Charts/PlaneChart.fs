@@ -82,7 +82,7 @@ module PlaneChart =
         [
             if hasValues objective then
                 // The root gives the low ground, where the run ends, more of the lines.
-                contour landscape (objective |> Array.map (Array.map (fun value -> round (1e4 * sqrt (rank value)))))
+                contour landscape (objective |> Array.map (Array.map (rank >> sqrt >> (*) 1e4 >> round)))
                 |> Draw.set "colorscale" [| [| box 0; "#9cc7e6" |]; [| 1; "#ffffff" |] |]
                 |> Draw.set "line" {| color = "#8fb0c9"; width = 0.6 |}
         ]
