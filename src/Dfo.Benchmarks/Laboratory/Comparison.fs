@@ -1,5 +1,7 @@
 namespace Dfo.Benchmarks
 
+open System
+
 /// What a run pays to solve a problem.
 [<RequireQualifiedAccess>]
 type Cost =
@@ -31,7 +33,7 @@ module Comparison =
         let common = if record.Runs.IsEmpty then record else ExperimentRecord.common record
 
         if common.Problems.IsEmpty then
-            reject $"there is nothing to compare: no problem has been run by every solver"
+            raise (ArgumentException "there is nothing to compare: no problem has been run by every solver")
 
         {
             Experiment = common
@@ -49,7 +51,7 @@ module Comparison =
         let levels = tolerances |> Seq.distinct |> Seq.sortDescending |> List.ofSeq
 
         if levels.IsEmpty || not (levels |> List.forall (fun level -> level > 0.0 && level < 1.0)) then
-            reject $"a comparison needs tolerances, each above 0 and below 1"
+            raise (ArgumentException "a comparison needs tolerances, each above 0 and below 1")
 
         { comparison with Levels = levels }
 

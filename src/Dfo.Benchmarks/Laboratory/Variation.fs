@@ -1,5 +1,6 @@
 namespace Dfo.Benchmarks
 
+open System
 open Dfo.Numerics
 
 /// A random change of a problem, to see whether a solver's score holds on problems that it was not tuned on.
@@ -60,7 +61,7 @@ module Variation =
         let suffix = String.concat "-" names
 
         if chosen.IsEmpty || draws < 1 then
-            reject $"a varied suite needs at least one variation and one draw"
+            raise (ArgumentException "a varied suite needs at least one variation and one draw")
 
         let vary (problem: TestProblem) draw =
             // Named first, because random noise and failures are drawn by the name.
