@@ -15,15 +15,19 @@ module internal Fence =
 
     /// A fence stands this share of the margin nearer to the good side, since a failure teaches the models nothing.
     [<Literal>]
-    let private Caution: float = 0.3
+    let private Caution: float = 0.1
 
     /// Trials count up to this many times as far as a corner of the trusted box.
     [<Literal>]
-    let private Reach: float = 4.0
+    let private Reach: float = 10.0
 
     /// Of those, the nearest count: so many times n + 1.
     [<Literal>]
     let private TrialsPerVariable: int = 8
+
+    /// Along a wall more than this share of the latest 4(n + 1) trials fail. Fewer failures may be mere chance.
+    [<Literal>]
+    let private WallShare: float = 0.3
 
     /// The linear function that is at most −1 on the good steps and at least 1 on the bad, with the least slope.
     let private trySeparate (good: float[][]) (bad: float[][]) : Quadratic option =
@@ -60,7 +64,7 @@ module internal Fence =
             trial.Standing.IsBarred && kind.IsUnrelaxable && value > setup.Tolerance)
 
     /// Functions of the model's step that are positive where trials within reach of a radius had no values.
-    let around (setup: Setup) (radius: float) (model: LocalModel) : Quadratic[] =
+    let around (state: State) (radius: float) (model: LocalModel) : Quadratic[] =
         let n = model.Units.Length
         let reach = Reach * radius * sqrt (float n)
 
@@ -72,8 +76,14 @@ module internal Fence =
         let good, bad = near |> Array.partition (_.Trial >> LocalModel.hasValues)
         let steps = Array.map (fun (neighbour: Neighbour) -> Vec.scale (1.0 / radius) neighbour.Step)
 
+        let isWall (cause: int option, _) =
+            let latest = List.truncate (4 * (n + 1)) state.Trials
+
+            cause.IsSome
+            || latest |> List.averageBy (fun trial -> if LocalModel.hasValues trial then 0.0 else 1.0) > WallShare
+
         [|
-            for _, group in bad |> Array.groupBy (_.Trial >> cause setup) do
+            for _, group in bad |> Array.groupBy (_.Trial >> cause state.Setup) |> Array.filter isWall do
                 for fence in enclose (Array.append [| Array.zeroCreate n |] (steps good)) (steps group) ->
                     { fence with Gradient = Vec.scale (1.0 / radius) fence.Gradient }
         |]

@@ -40,10 +40,17 @@ module Mads =
     [<Literal>]
     let private ExtraLevels: float = 2.0
 
+    /// Models that hit less often than this are up against a kink, where the slope search does better.
+    [<Literal>]
+    let private PoorHitRate: float = 0.45
+
     /// The parts that did best on the test problems.
     let defaults: MadsOptions = {
         Subproblem = ModelSearch.recommended
         Searches = [
+            SlopeSearch.quasiNewton
+            |> Search.resting "slope search" LongestRest
+            |> Stage.onlyIf (fun state -> ModelSearch.hitRate state < PoorHitRate)
             SimplexSearch.nelderMead
             |> Search.resting "simplex search" LongestRest
             |> Search.afterFailures FailuresBeforeSimplex
@@ -96,15 +103,10 @@ module Mads =
         ModelSearch.using options.Subproblem
         >=> fun state -> if Barrier.hasAdvanced state then close state else withoutModels state
 
-    /// The solver of some parts.
-    let create (options: MadsOptions) : Solver<State> =
-        DirectSearch.defineAfter opening "mads" (iteration options)
-        |> Method.described
-            "MADS with models, a simplex search and an anisotropic mesh: for nonsmooth or failing simulations"
-
-    /// Shakes of a hundredth to a half of the range, and descents by `iteration`.
+    /// The settings of `mads-vns`: shakes of a hundredth to a half of the range, and descents by `iteration`.
     let vnsDefaults: VnsOptions = {
         Step = 0.1
+        Trigger = 0.1
         LargestAmplitude = 50
         Descent = iteration defaults
         DescentLength = 15
@@ -113,15 +115,35 @@ module Mads =
         Patience = 150
     }
 
+    /// The settings of `mads`: a few long shakes once the frame is small, against pits of noise and steps in a simulation.
+    let restarts: VnsOptions = {
+        vnsDefaults with
+            Step = 1.5
+            Trigger = 0.01
+            LargestAmplitude = 3
+            DescentLength = 12
+            Share = 0.7
+            Patience = 6
+    }
+
     /// The solver of some parts with a variable neighbourhood search. On an exhausted mesh only that goes on.
     let createWithVns (vns: VnsOptions) (options: MadsOptions) : Solver<State> =
         let whole = iteration { options with Searches = options.Searches @ [ Vns.search vns ] }
-        let isSound = vns.Step > 0.0 && vns.Step < infinity && vns.LargestAmplitude >= 1
+        let onlyVns = Vns.search vns >=> Barrier.progressive
 
-        (fun (state: State) ->
-            if Mesh.isExhausted state.Mesh then (Vns.search vns >=> Barrier.progressive) state else whole state)
+        (fun (state: State) -> if Mesh.isExhausted state.Mesh then onlyVns state else whole state)
         |> DirectSearch.defineAfter opening "mads-vns"
         |> Method.described "MADS with a variable neighbourhood search: for many local minima"
-        |> Method.refusing (fun _ ->
-            if isSound then None else Some "VNS needs a positive step and a largest amplitude of at least 1")
+        |> Method.refusing (fun _ -> Vns.objection vns)
         |> Method.convergingWhen (fun state -> Mesh.isExhausted state.Mesh && Vns.isExhausted vns state)
+
+    /// The solver of some parts that stays with the first minimum it finds.
+    let createLocal (options: MadsOptions) : Solver<State> =
+        DirectSearch.defineAfter opening "mads" (iteration options)
+        |> Method.described "MADS with models and no restarts"
+
+    /// The solver of some parts, with `restarts`.
+    let create (options: MadsOptions) : Solver<State> =
+        createWithVns { restarts with Descent = iteration options } options
+        |> Method.named "mads"
+        |> Method.described "MADS with everything on: for nonsmooth, noisy or failing simulations"

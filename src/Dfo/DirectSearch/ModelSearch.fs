@@ -32,7 +32,7 @@ module ModelSearch =
     [<Literal>]
     let private PoorRatio: float = 0.1
 
-    /// The radius after a step without values. It stays wide, because a fence now bars that way.
+    /// The radius after a step without values, in lengths of that step. It stays wide, as fences will bar the way.
     [<Literal>]
     let private AfterFailure: float = 0.8
 
@@ -46,6 +46,15 @@ module ModelSearch =
     /// The radius in frame sizes.
     let reach (state: State) : float =
         Slot.read trusted state / Neighbours.frameSize state.Mesh
+
+    /// The weight of the latest step in the hit rate.
+    [<Literal>]
+    let private Forgetting: float = 0.1
+
+    let private hits: Slot<float> = Slot.create "model hits" 1.0
+
+    /// The share of recent steps that kept a fair part of their promise. It is low on a kink or in noise.
+    let hitRate (state: State) : float = Slot.read hits state
 
     /// Trusts the models at least as far as the frame, as after a poll.
     let renew (state: State) : State =
@@ -84,7 +93,7 @@ module ModelSearch =
             let nearest = { Constant = 0.0; Gradient = Array.zeroCreate n; Hessian = Mat.identity n }
 
             let candidate =
-                ModelStep.solve solver state model { ModelStep.pose setup Margin length model with Cost = nearest }
+                ModelStep.solve solver state model { ModelStep.pose state Margin length model with Cost = nearest }
 
             let expected = LocalModel.forecast setup model candidate.Point
 
@@ -117,7 +126,7 @@ module ModelSearch =
 
         let candidates =
             radii setup.Width radius
-            |> Array.map (fun radius -> ModelStep.pose setup 0.0 radius model |> ModelStep.solve solver state model)
+            |> Array.map (fun radius -> ModelStep.pose state 0.0 radius model |> ModelStep.solve solver state model)
             |> Array.filter (fun candidate -> promise candidate.Point > 0.0)
 
         if candidates.Length = 0 then
@@ -128,8 +137,10 @@ module ModelSearch =
                 let! last, state = correct solver origin Corrections (first, state)
                 let length = Vec.normInfinity (LocalModel.stepTo first.X model)
                 let ratio = if Trial.beats origin last then gain origin last / promise first.X else 0.0
-                let next = if LocalModel.hasValues first then nextRadius radius length ratio else AfterFailure * radius
-                return Slot.write trusted next state
+                let next = if LocalModel.hasValues first then nextRadius radius length ratio else AfterFailure * length
+                let hit = if ratio >= PoorRatio then 1.0 else 0.0
+                let rate = hitRate state + Forgetting * (hit - hitRate state)
+                return state |> Slot.write trusted next |> Slot.write hits rate
             }
 
     /// Minimizes the models around the best trial, and tries the solution; after a miss it fits them anew and tries
@@ -157,7 +168,7 @@ module ModelSearch =
 
     /// The iterations of MADS on a subproblem. Near a constraint it would go on for thousands.
     [<Literal>]
-    let private InnerIterations: int = 200
+    let private InnerIterations: int = 100
 
     /// OrthoMADS on the models: the method that Amaioua's three replace.
     let byMads (problem: QcqpProblem) (start: float[]) : QcqpSolution =

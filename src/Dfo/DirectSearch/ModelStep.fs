@@ -15,7 +15,8 @@ module internal ModelStep =
             (Vec.multiply row.Coefficients model.Units)
 
     /// The models within a box around their origin. Each inequality must hold by a share of its violation there.
-    let pose (setup: Setup) (margin: float) (radius: float) (model: LocalModel) : QcqpProblem =
+    let pose (state: State) (margin: float) (radius: float) (model: LocalModel) : QcqpProblem =
+        let setup = state.Setup
         let count, box = setup.Constraints.Length, Array.create model.Units.Length radius
 
         let corner bounds =
@@ -42,7 +43,7 @@ module internal ModelStep =
                     Array.map tightened inequalities
                     model.Outputs[count + 1 ..]
                     Array.map (ofRow model) setup.LinearInequalities
-                    Fence.around setup radius model
+                    Fence.around state radius model
                 ]
                 |> Array.filter canBind
             BoxLower = corner setup.Lower

@@ -23,6 +23,10 @@ module Neighbours =
     [<Literal>]
     let private LargestSample: int = 80
 
+    /// In frames. Nearer trials are left from a finer mesh, and would crowd out those that show the frame.
+    [<Literal>]
+    let private TooNear: float = 0.002
+
     /// How many points a model in so many variables is fitted to.
     let sampleSize (dimension: int) : int =
         let wanted = int (Surplus * float (Degree.size dimension Degree.Quadratic))
@@ -53,7 +57,9 @@ module Neighbours =
         let all =
             Array.append kept (Array.ofList (since seen [] state.Trials))
             |> Array.map locate
-            |> Array.filter (fun neighbour -> neighbour.Distance < infinity)
+            |> Array.filter (fun neighbour ->
+                neighbour.Distance < infinity
+                && (neighbour.Distance = 0.0 || neighbour.Distance > TooNear * frameSize state.Mesh))
 
         Array.Sort(Array.map _.Distance all, all)
         let nearest = Array.truncate (2 * sampleSize centre.Length) all

@@ -96,14 +96,18 @@ module NelderMead =
         let scales = Setup.scales state.Posed
         trials |> Array.map (fun trial -> Vec.divide (Vec.subtract trial.X state.Vertices[0].X) scales)
 
+    /// Whether the simplex has lost a dimension, other than by lying on a face of the box. There it may go on.
+    let private isFlat (edges: float[][]) : bool =
+        let moving = Array.transpose edges |> Array.filter (Array.exists ((<>) 0.0)) |> Array.length
+        (Simplex.independent moving (Flat * Mat.largestEntry edges) id edges).Length < moving
+
     /// Whether the simplex is tiny, or flat. Flatness costs n³, so it is looked for every n moves.
     let private hasCollapsed (options: NelderMeadOptions) (state: NelderMeadState) : bool =
         let edges = edges state state.Vertices[1..]
-        let length, n = Mat.largestEntry edges, edges.Length
         let distance = Vec.normInfinity (Vec.divide state.Vertices[0].X (Setup.scales state.Posed))
 
-        not (length > options.Tolerance * max 1.0 distance)
-        || state.Moves % n = n - 1 && (Simplex.independent n (Flat * length) id edges).Length < n
+        not (Mat.largestEntry edges > options.Tolerance * max 1.0 distance)
+        || state.Moves % edges.Length = edges.Length - 1 && isFlat edges
 
     /// A restart that came back to the same point shows that another would too.
     let private mayRestart (options: NelderMeadOptions) (state: NelderMeadState) : bool =

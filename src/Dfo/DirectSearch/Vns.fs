@@ -9,6 +9,8 @@ open Dfo.Numerics
 type VnsOptions = {
     /// Δ_V: the length of the least shake.
     Step: float
+    /// The search begins when the frame is this small. The paper has Δ_V.
+    Trigger: float
     /// ξ_max: the longest shake, in steps.
     LargestAmplitude: int
     /// One iteration of the descent.
@@ -39,6 +41,18 @@ module Vns =
     /// A descent need only tell whether its valley is deeper, so it refines its frame this often at most.
     [<Literal>]
     let private DescentLevels: int = 5
+
+    /// What is wrong with the settings, if anything.
+    let objection (options: VnsOptions) : string option =
+        if
+            [ options.Step; options.Trigger ]
+            |> List.exists (fun length -> not (length > 0.0 && length < infinity))
+        then
+            Some "the step and the trigger of VNS must be positive and finite"
+        elif options.LargestAmplitude < 1 then
+            Some "the largest amplitude of VNS must be at least 1"
+        else
+            None
 
     /// Whether the search has given up.
     let isExhausted (options: VnsOptions) (state: State) : bool =
@@ -128,12 +142,13 @@ module Vns =
             return Slot.write memory kept (if paid then { after with Mesh = descent.Mesh } else after)
         }
 
-    /// One shake and one descent, once the frame is within Δ_V.
+    /// One shake and one descent, once the frame is small enough.
     let search (options: VnsOptions) (state: State) : Eval<State> =
         Eval.spent
         |> Eval.bind (fun spent ->
-            let hasRoom =
-                Mesh.isExhausted state.Mesh || float (Slot.read memory state).Used <= options.Share * float spent
+            let hasTurn =
+                Mesh.level state.Mesh >= levelOf options.Trigger
+                && float (Slot.read memory state).Used <= options.Share * float spent
 
-            let isDue = hasRoom && Mesh.level state.Mesh >= levelOf options.Step && not (isExhausted options state)
+            let isDue = (hasTurn || Mesh.isExhausted state.Mesh) && not (isExhausted options state)
             if isDue then turn options spent state else Done state)

@@ -34,12 +34,35 @@ module Solver =
     /// Langouët and Sinoquet's SQA.
     let sqa: Solver<TrustRegion.Powell.State> = TrustRegion.Sqa.create TrustRegion.Sqa.defaults
 
+    /// Peyrega's derivative-free trust region.
+    let dftr: Solver<TrustRegion.Peyrega.State> = TrustRegion.Dftr.create TrustRegion.Dftr.defaults
+
+    /// Peyrega's trust region under the progressive barrier.
+    let pbtr: Solver<TrustRegion.Peyrega.State> = TrustRegion.Pbtr.create TrustRegion.Pbtr.defaults
+
+    /// Peyrega's trust region with an augmented Lagrangian for equalities.
+    let dftrL: Solver<TrustRegion.Peyrega.State> = TrustRegion.DftrL.create TrustRegion.DftrL.defaults
+
     /// The default.
     let auto: Solver<State> =
         mads |> Method.named "auto" |> Method.described "The default: picks the method for the problem"
 
     /// Every named solver.
-    let all: Solver list = [ auto; mads; madsVns; orthomads; ltmads; gps; cs; nelderMead; uobyqa; sqa ]
+    let all: Solver list = [
+        auto
+        mads
+        madsVns
+        orthomads
+        ltmads
+        gps
+        cs
+        nelderMead
+        dftr
+        uobyqa
+        sqa
+        pbtr
+        dftrL
+    ]
 
     /// The solver of a name, in any letter case. Raises `InvalidProblemException` if there is none.
     let find (name: string) : Solver =
