@@ -76,12 +76,12 @@ module Equalities =
                 return! project (if contracts then remaining - 1 else 0) side trials[0] state
             }
 
-    /// Now and then, Newton steps from the primary centre onto the constraints. The iterates meet equalities only in the
-    /// limit, and a run that is stopped early should still have a feasible point to show.
+    /// Now and then, Newton steps from the primary centre onto the constraints. The iterates meet equalities only in
+    /// the limit, and a run that is stopped early should still have a feasible point to show.
     let restore (state: State) : Eval<State> =
         let last = max state.RestoredAt (if Trial.isFeasible state.Best then state.ImprovedAt else 0)
+        let isDue = float state.Spent >= RestorationPeriod * float last + float (2 * state.Units.Length)
 
         match Steps.centres state with
-        | (side, frame) :: _ when float state.Spent >= RestorationPeriod * float last + float (2 * state.Units.Length) ->
-            project NewtonSteps side frame.Centre state
+        | (side, frame) :: _ when isDue -> project NewtonSteps side frame.Centre state
         | _ -> Done state

@@ -4,6 +4,7 @@ open Dfo
 open Dfo.Numerics
 open Dfo.Models
 open Dfo.DirectSearch
+// Last, so that `State` is not the direct search's.
 open Dfo.TrustRegion.Peyrega
 
 /// Where h_max falls to after an improving iteration (Peyrega, 5.4.2).

@@ -46,8 +46,8 @@ module Radii =
         else
             None
 
-    /// The lesser of ρ_f and ρ_h (5.3.2), each written as 1 − error/promise. Where a step promises no decrease in one of
-    /// the two, the error is set against what a step of its length could have changed.
+    /// The lesser of ρ_f and ρ_h (5.3.2), each written as 1 − error/promise. Where a step promises no decrease in one
+    /// of the two, the error is set against what a step of its length could have changed.
     let ratio (move: Move) (reached: Trial) (state: State) : float =
         let setup, radius, expected = state.Setup, (State.region move.Side state).Radius, Steps.expected move
         let before, after = State.view state move.Frame.Centre, State.view state reached

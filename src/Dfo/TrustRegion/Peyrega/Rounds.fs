@@ -3,6 +3,7 @@ namespace Dfo.TrustRegion.Peyrega
 open Dfo
 open Dfo.DirectSearch
 open Dfo.TrustRegion
+// Last, so that `State` is not the direct search's.
 open Dfo.TrustRegion.Peyrega
 
 /// How a run begins and ends. A round lasts until the radii are spent; one that gained is followed by another from the

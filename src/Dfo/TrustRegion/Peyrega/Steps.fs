@@ -6,6 +6,7 @@ open Dfo.Numerics
 open Dfo.Models
 open Dfo.Subproblems
 open Dfo.DirectSearch
+// Last, so that `State` is not the direct search's.
 open Dfo.TrustRegion.Peyrega
 
 /// Steps 0 to 4 and 7 of Peyrega's algorithm 2: from the incumbents to evaluated steps.
@@ -96,11 +97,11 @@ module Steps =
         }
 
     /// Takes the constraints' slopes from their models, where they are not yet known or have drifted.
-    let private gauge (radius: float) (models: Quadratic[]) (state: State) : State =
+    let private gauge (region: Region) (models: Quadratic[]) (state: State) : State =
         let update (i: int) (slope: float) : float =
-            let seen = Surrogates.variation models[i + 1] / radius
+            let seen = Surrogates.variation models[i + 1] / region.Radius
             let isOff = max (seen / slope) (slope / seen) > SlopeDrift
-            if Double.IsNormal seen && (isOff || slope = 1.0) then seen else slope
+            if Double.IsNormal seen && (isOff || region.Memory.IsNone) then seen else slope
 
         let slopes = Array.mapi update state.Merit.Slopes
 
@@ -112,10 +113,9 @@ module Steps =
     let private propose (solver: QcqpSolver) (degree: Degree) (side: Side) (frame: Frame) (state: State) : State =
         let region = State.region side state
         let models = Surrogates.build degree region frame state
-        let state = if state.Moves.IsEmpty then gauge region.Radius models state else state
+        let state = if state.Moves.IsEmpty then gauge region models state else state
         let step, multipliers = Subproblem.solve solver (pose region frame models state)
         let duals = Array.zeroCreate state.Setup.Constraints.Length
-
         let equalities = Array.init duals.Length id |> Array.filter (fun i -> state.Setup.Constraints[i].IsEquality)
 
         for i, multiplier in Seq.zip equalities multipliers do
