@@ -28,9 +28,11 @@ module Barrier =
         | None, Some infeasible -> infeasible, None
         | None, None -> barrier.Best, None
 
-    /// The best trial first, and then the infeasible incumbent. Near the best trial is where models need points.
+    /// The best trial first, and then the infeasible incumbent if its objective is lower. Near the best trial is
+    /// where models need points.
     let bestFirst (barrier: Barrier) : Trial * Trial option =
-        barrier.Best, infeasibleIncumbent barrier |> Option.filter (fun trial -> trial.X <> barrier.Best.X)
+        barrier.Best,
+        infeasibleIncumbent barrier |> Option.filter (fun trial -> trial.Objective < barrier.Best.Objective)
 
     /// The centres under the filter: the best trial, and the least infeasible one beside a feasible one.
     let filterCentres (barrier: Barrier) : Trial * Trial option =

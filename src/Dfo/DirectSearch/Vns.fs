@@ -38,6 +38,10 @@ module Vns =
     [<Literal>]
     let private RememberedEnds: int = 100
 
+    /// Where simulations fail, most shakes do. A turn makes up to so many times n + 1 to find a point to descend from.
+    [<Literal>]
+    let private ShakesPerVariable: int = 2
+
     /// A descent need only tell whether its valley is deeper, so it refines its frame this often at most.
     [<Literal>]
     let private DescentLevels: int = 5
@@ -76,8 +80,22 @@ module Vns =
 
         (Proposal.nearest centre state (Array.mapi move centre.X)).Point, rng
 
-    /// A direct search of its own from a point, with its own barrier, on meshes that are part of the current one.
-    let private descend (options: VnsOptions) (level: int) (outer: State) (shaken: float[]) : Eval<State> =
+    /// Shakes until a point has values, and gives the last.
+    let private foothold (length: float) (centre: Trial) (state: State) : Eval<Trial> =
+        let rec attempt remaining rng =
+            let point, rng = shake length centre { state with Rng = rng }
+
+            Eval.evaluate point
+            |> Eval.bind (fun trial ->
+                if remaining = 1 || LocalModel.hasValues trial then Done trial else attempt (remaining - 1) rng)
+
+        attempt (ShakesPerVariable * (centre.X.Length + 1)) state.Rng
+
+    /// A shake, and from there a direct search with its own barrier, on meshes that are part of the current one.
+    let private descend (options: VnsOptions) (length: float) (outer: State) : Eval<State> =
+        // A first frame well within the shake keeps the descent from stepping straight back.
+        let level = min (Mesh.level outer.Mesh) (levelOf (0.5 * length))
+        let n = Setup.dimension outer.Setup
         let known = outer.Barrier.Best.X :: (Slot.read memory outer).Ends
         let lastLevel = min (Mesh.level outer.Mesh) (level + DescentLevels)
 
@@ -88,23 +106,23 @@ module Vns =
         let isOver (inner: State) =
             Mesh.level inner.Mesh > lastLevel
             || not (LocalModel.hasValues inner.Barrier.Best)
-            || inner.Trials.Length >= options.DescentLength * (shaken.Length + 1)
+            || inner.Trials.Length >= options.DescentLength * (n + 1)
             || Option.exists (isExplored inner.Barrier.Best.X) options.DescentStop
 
-        Eval.evaluate shaken
+        foothold length (Barrier.leader outer) outer
         |> Eval.bind (fun first ->
             {
                 DirectSearch.ofTrials [ first ] { outer.Setup with HasSurrogate = false } with
-                    Mesh = { outer.Mesh with Levels = Array.create shaken.Length level }
+                    Mesh = { outer.Mesh with Levels = Array.create n level }
                     Rng = outer.Rng
             }
             |> Eval.repeatUntil isOver (DirectSearch.openIteration >> options.Descent))
 
     /// With a surrogate the descent runs on that, and only its end is evaluated (3.3.2).
-    let private explore (options: VnsOptions) (level: int) (state: State) (shaken: float[]) : Eval<State> =
+    let private explore (options: VnsOptions) (length: float) (state: State) : Eval<State> =
         if state.Setup.HasSurrogate then
             eval {
-                let! descent = Eval.onSurrogate (descend options level state shaken)
+                let! descent = Eval.onSurrogate (descend options length state)
 
                 if LocalModel.hasValues descent.Barrier.Best then
                     do! Eval.evaluate descent.Barrier.Best.X |> Eval.map ignore
@@ -112,7 +130,7 @@ module Vns =
                 return descent
             }
         else
-            descend options level state shaken
+            descend options length state
 
     /// After a failure ξ grows by a quarter, and by at least 1; past its limit it starts again.
     let private widened (options: VnsOptions) (amplitude: int) : int =
@@ -123,11 +141,7 @@ module Vns =
         eval {
             let before, centre = Slot.read memory state, Barrier.leader state
             let length = float before.Amplitude * options.Step
-            let shaken, rng = shake length centre state
-            let state = { state with Rng = rng }
-            // A first frame well within the shake keeps the descent from stepping straight back.
-            let level = min (Mesh.level state.Mesh) (levelOf (0.5 * length))
-            let! descent, after = Proposal.absorb centre.X (explore options level state shaken) state
+            let! descent, after = Proposal.absorb centre.X (explore options length state) state
             let! now = Eval.spent
             let paid = Trial.beats centre (Barrier.leader after)
 
@@ -142,7 +156,7 @@ module Vns =
             return Slot.write memory kept (if paid then { after with Mesh = descent.Mesh } else after)
         }
 
-    /// One shake and one descent, once the frame is small enough.
+    /// A shake and a descent, once the frame is small enough.
     let search (options: VnsOptions) (state: State) : Eval<State> =
         Eval.spent
         |> Eval.bind (fun spent ->

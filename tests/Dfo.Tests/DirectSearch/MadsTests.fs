@@ -204,6 +204,27 @@ let tests =
             Expect.isLessThan (2 * guided.Evaluations) plain.Evaluations "true evaluations"
         }
 
+        test "a restart finds a deeper well where most shakes fail" {
+            let objective (x: float[]) =
+                if x[0] > 1.0 && abs x[1] < 0.6 then (x[0] - 2.5) ** 2.0 + x[1] ** 2.0 - 1.0
+                elif Vec.normInfinity x < 0.2 then Problems.sphere x
+                else nan
+
+            let nearby = Problem.minimize objective [| -0.1; 0.0 |] |> Problem.within [| -5.0; -5.0 |] [| 5.0; 5.0 |]
+            reaches 1e-6 -1.0 (solve 1000 nearby) "with restarts"
+            reaches 1e-6 0.0 (Solve.run (Mads.createLocal Mads.defaults) (Stop.evaluations 1000) nearby) "without"
+        }
+
+        test "an infeasible point with the worse objective is no poll centre" {
+            let trial h f =
+                Trial.ofValues [| ConstraintKind.Inequality |] 0.0 [| h; f |] f [| h |]
+
+            let secondary f =
+                snd (Barrier.bestFirst (Barrier.ofTrials [ trial 0.0 5.0; trial 1.0 f ]))
+
+            Expect.equal (secondary 9.0, secondary 2.0) (None, Some(trial 1.0 2.0)) "the second centre"
+        }
+
         test "the descent stop saves evaluations where all descents end alike" {
             let spent stop =
                 let solver =
