@@ -1,0 +1,45 @@
+// From the repository's root: dotnet build -c Release src/Dfo.Benchmarks && dotnet fsi docs/examples/writing-a-method.fsx
+#r "nuget: MathNet.Numerics, 5.0.0"
+#r "nuget: System.Numerics.Tensors, 10.0.15"
+#I "../../src/Dfo.Benchmarks/bin/Release/net10.0"
+#r "Dfo.dll"
+#r "Dfo.Benchmarks.dll"
+
+open Dfo
+open Dfo.Numerics
+open Dfo.DirectSearch
+open Dfo.Benchmarks
+
+/// The best points of the latest iterations, newest first.
+let trail: Slot<float[] list> = Slot.create "trail" []
+
+let remember (state: State) =
+    let points = state.Barrier.Best.X :: Slot.read trail state
+    Slot.write trail (List.truncate (2 * Setup.dimension state.Setup) points) state
+
+/// Goes on the way that the trail has come.
+let drift =
+    Search.ofPoints (fun state ->
+        match Slot.read trail state with
+        | [] -> []
+        | newest :: _ as points -> [ Vec.add newest (Vec.subtract newest (List.last points)) ])
+
+let poll =
+    Poll.along Directions.coordinate
+    |> Proposal.snappedToBounds
+    |> LocalModel.ordering
+    |> Proposal.opportunistic
+
+let drifting =
+    Stage.firstSuccess [ drift; poll ]
+    >=> Barrier.progressive
+    >=> Mesh.anisotropic
+    >=> Stage.update remember
+    |> DirectSearch.define "drifting"
+
+Experiment.create [ drifting; Solver.cs; Solver.mads ] Suites.smooth
+|> Experiment.run
+|> Comparison.ofRecord
+|> Tables.scores
+|> Table.toMarkdown
+|> printfn "%s"
