@@ -10,13 +10,15 @@ module Start =
     [<Literal>]
     let private RoundsPerVariable: int = 200
 
-    /// A random point around a centre. Its distance swings between near and far, ever more widely,
+    /// A random point around a centre. Its distance swings between near and far, ever more widely up to the box,
     /// because a failure may be a single point or most of the box.
     let private probe (setup: Setup) (centre: float[]) (round: int) (rng: Rng) : float[] * Rng =
         let offsets, rng = Rng.array (Setup.dimension setup) Rng.normal rng
         let swing, rng = Rng.uniform rng
-        let octaves = min 24.0 (float round / 2.0)
-        let step = Vec.multiply offsets (Setup.scales setup) |> Vec.scale (2.0 ** (octaves * (1.3 * swing - 0.3)))
+        let scales = Setup.scales setup
+        let room = Vec.divide (Vec.subtract setup.Upper setup.Lower) scales |> Array.max |> System.Math.Log2
+        let octaves = List.min [ 24.0; max 2.0 room; float round / 2.0 ]
+        let step = Vec.multiply offsets scales |> Vec.scale (2.0 ** (octaves * (1.3 * swing - 0.3)))
         let fallbacks, rng = Rng.array step.Length Rng.uniform rng
 
         // A step past a bound lands inside the box, not on its boundary, where simulations fail most.

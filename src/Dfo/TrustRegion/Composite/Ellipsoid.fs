@@ -64,31 +64,36 @@ module Ellipsoid =
 
         matrix
 
+    /// The region of the same volume whose shape is a power of that of the level sets of sᵀ curvature s.
+    let private shapedBy (power: float) (curvature: float[][]) (region: Ellipsoid) : Ellipsoid =
+        let metric = congruent region.Shrink curvature |> SymmetricEigen.decompose
+        let floor = Array.last metric.Eigenvalues / Condition
+        let logLength value = -0.5 * power * log (max value floor)
+        let mean = Array.averageBy logLength metric.Eigenvalues
+
+        {
+            region with
+                Stretch = metric |> withEigenvalues (fun value -> exp (logLength value - mean))
+                Shrink = metric |> withEigenvalues (fun value -> exp (mean - logLength value))
+        }
+
     /// One small move toward the shape |H|^(−fidelity/2), for a Hessian in this region's steps. At fidelity 1 the region
     /// ends as a level set, and at 0 as a ball. A whole change takes about 2n moves, as many as it takes to relearn H.
     let learn (fidelity: float) (hessian: float[][]) (region: Ellipsoid) : Ellipsoid =
         let rate = 0.5 / float hessian.Length
-        let curvature = SymmetricEigen.decompose hessian
-        let largest = Vec.normInfinity curvature.Eigenvalues
+        let parts = SymmetricEigen.decompose hessian
+        let largest = Vec.normInfinity parts.Eigenvalues
+
+        let damped value =
+            (abs value / largest + 1.0 / Contrast) ** (fidelity * rate)
 
         if largest > 0.0 then
-            let metric =
-                curvature
-                |> withEigenvalues (fun value -> (abs value / largest + 1.0 / Contrast) ** (fidelity * rate))
-                |> congruent region.Shrink
-                |> SymmetricEigen.decompose
-
-            let floor = Array.last metric.Eigenvalues / Condition
-
-            let logLength value =
-                -0.5 * (1.0 - rate * (1.0 - fidelity)) * log (max value floor)
-
-            let mean = Array.averageBy logLength metric.Eigenvalues
-
-            {
-                region with
-                    Stretch = metric |> withEigenvalues (fun value -> exp (logLength value - mean))
-                    Shrink = metric |> withEigenvalues (fun value -> exp (mean - logLength value))
-            }
+            shapedBy (1.0 - rate * (1.0 - fidelity)) (withEigenvalues damped parts) region
         else
             region
+
+    /// Shortens the region by a factor along a step, and leaves it as it is across that step.
+    let squeeze (factor: float) (step: float[]) (region: Ellipsoid) : Ellipsoid =
+        let curvature = Mat.identity step.Length
+        Mat.addOuterInPlace (1.0 / (factor * factor) - 1.0) (Vec.normalize step) curvature
+        { shapedBy 1.0 curvature region with Radius = region.Radius * factor ** (1.0 / float step.Length) }

@@ -3,8 +3,7 @@ namespace Dfo.TrustRegion.Composite
 open System
 open Dfo
 open Dfo.Numerics
-open Dfo.TrustRegion.Powell
-open Dfo.TrustRegion.Composite
+open Dfo.TrustRegion
 
 /// The first sample, and the scales of the variables that it is taken at.
 [<RequireQualifiedAccess>]
@@ -39,11 +38,11 @@ module Opening =
         | None -> stepsFor (x |> Array.map (fun value -> if value = 0.0 then 1.0 else abs value)) setup
 
     let private evaluateStencil (count: int) (scales: float[]) (centre: Trial) (setup: Setup) : Eval<Trial[]> =
-        let chart = Chart.create (Axes.Aligned scales) centre.X setup
+        let chart = Powell.Chart.create (Powell.Axes.Aligned scales) centre.X setup
 
-        Stencil.points count 1.0 chart
+        Powell.Stencil.points count 1.0 chart
         |> Array.tail
-        |> Array.map (fun step -> Chart.toProblem step chart)
+        |> Array.map (fun step -> Powell.Chart.toProblem step chart)
         |> Eval.evaluateAll
 
     /// A start such as 1e-4 may stand for zero and not for its variable's size. Then a step along it shows no effect,
@@ -108,7 +107,9 @@ module Opening =
     /// Evaluates the starts, finds the scales, and samples around the best start.
     let start (setup: Setup) : Eval<State> =
         eval {
-            let! starts = Start.evaluate setup
+            let! starts =
+                Start.evaluate { setup with Starts = List.map (Powell.Sampling.admissible setup) setup.Starts }
+
             let usable = List.filter Trial.isUsable starts
             let centre = Trial.best (List.rev (if usable.IsEmpty then starts else usable))
             let guessed = scales centre.X setup

@@ -3,8 +3,7 @@ namespace Dfo.TrustRegion.Composite
 open Dfo
 open Dfo.Numerics
 open Dfo.Subproblems
-open Dfo.TrustRegion.Powell
-open Dfo.TrustRegion.Composite
+open Dfo.TrustRegion
 
 /// How the last iteration went.
 [<RequireQualifiedAccess>]
@@ -39,14 +38,6 @@ type State = {
 [<RequireQualifiedAccess>]
 module State =
 
-    /// Points beyond so many radii say little of the edge of a failing region, which may be curved.
-    [<Literal>]
-    let private FenceRange: float = 6.0
-
-    /// A fence stands this share of its margin nearer to the good side, since a failure teaches the models nothing.
-    [<Literal>]
-    let private FenceCaution: float = 0.5
-
     /// The objective and then the constraints.
     let outputs (trial: Trial) : float[] =
         Array.append [| trial.Objective |] trial.Constraints
@@ -56,50 +47,13 @@ module State =
         Ellipsoid.toStep (Vec.subtract x state.Centre.X) state.Region
 
     /// The coordinates of the steps.
-    let chart (state: State) : Chart =
-        Chart.create (Axes.Skewed(Ellipsoid.axes state.Region)) state.Centre.X state.Setup
-
-    /// Planes between the near failures and the near points that worked, one for each cause. With them a step slides along the edge of a
-    /// failing region, where shrinking alone would stop at it.
-    let private fences (state: State) : Hyperplane[] =
-        let near (trials: Trial seq) =
-            [| for trial in trials -> stepTo trial.X state |]
-            |> Array.filter (fun step -> Vec.norm step <= FenceRange)
-
-        let good = lazy (near [ state.Centre; yield! state.Sample ])
-
-        [|
-            for _, failures in
-                state.Failures |> List.groupBy (Trial.barredBy state.Setup.Constraints state.Setup.Tolerance) do
-                let bad = near failures
-
-                // One failure may be chance, and scattered ones have no plane.
-                if bad.Length > 1 then
-                    for plane in Option.toList (Separation.tryWidest good.Value bad) ->
-                        { Normal = plane.Gradient; Offset = -plane.Constant - FenceCaution }
-        |]
-
-    /// The bounds, the known constraints to first order and the edge of the failures, where they cut the unit ball.
-    let walls (chart: Chart) (state: State) : Polyhedron =
-        let known = KnownSet.linearize 1.0 (Array.zeroCreate chart.Origin.Length) chart.Region
-
-        let cutting (row: Hyperplane) =
-            let length = Vec.norm row.Normal
-            // A corrected step may leave the ball a little.
-            if length > 0.0 && row.Offset < 1.25 * length && length < infinity then
-                Some { Normal = Vec.normalize row.Normal; Offset = max 0.0 row.Offset / length }
-            else
-                None
-
-        {
-            known with
-                InequalityRows = Array.append known.InequalityRows (fences state) |> Array.choose cutting
-        }
+    let chart (state: State) : Powell.Chart =
+        Powell.Chart.create (Powell.Axes.Skewed(Ellipsoid.axes state.Region)) state.Centre.X state.Setup
 
     /// Evaluates a step, pulled back inside the known nonlinear constraints if it crosses them.
-    let evaluate (step: float[]) (chart: Chart) : Eval<Trial> =
+    let evaluate (step: float[]) (chart: Powell.Chart) : Eval<Trial> =
         let inside = if chart.Region.AtMostZero.Length = 0 then None else KnownSet.tryRestore 1.0 step chart.Region
-        Eval.evaluate (Chart.toProblem (defaultArg inside step) chart)
+        Eval.evaluate (Powell.Chart.toProblem (defaultArg inside step) chart)
 
     /// Makes a point of the sample the centre.
     let moveTo (trial: Trial) (state: State) : State =

@@ -3,8 +3,7 @@ namespace Dfo.TrustRegion.Composite
 open Dfo
 open Dfo.Numerics
 open Dfo.Models
-open Dfo.TrustRegion.Powell
-open Dfo.TrustRegion.Composite
+open Dfo.TrustRegion
 
 /// The options of `trsqp`.
 type TrsqpOptions = {
@@ -33,7 +32,7 @@ module Trsqp =
     [<Literal>]
     let private Short: float = 0.01
 
-    /// The factor on the radius after a failed evaluation, which may be chance and which the fences learn from.
+    /// The factor on the radius after a short step was put off to improve the sample.
     [<Literal>]
     let private Mild: float = 0.9
 
@@ -62,7 +61,7 @@ module Trsqp =
         + state.Penalty * (violation state.Centre - violation trial)
 
     /// Evaluates the point farthest along a direction or against it; of two that are about as far, the one that looks better.
-    let improveSample (direction: float[]) (chart: Chart) (problem: LocalProblem) (state: State) : Eval<State> =
+    let improveSample (direction: float[]) (chart: Powell.Chart) (problem: LocalProblem) (state: State) : Eval<State> =
         let farthest sign =
             Quadratic.linear 0.0 (Vec.scale sign direction)
             |> LocalProblem.minimizeInBall problem.Walls (LocalProblem.origin problem)
@@ -80,8 +79,8 @@ module Trsqp =
             let state = { state with Confidence = Confidence.Trusting }
 
             match Sample.tryAdd trial state with
-            | None ->
-                return state |> Sample.noteFailure trial |> State.resize (if Trial.isUsable trial then 0.5 else Mild)
+            | None when Trial.isUsable trial -> return State.resize 0.5 state
+            | None -> return Boundary.recoil trial state
             | Some wider when gain trial problem state > 0.0 && trial.Infeasibility <= state.Centre.Infeasibility ->
                 return State.moveTo trial wider
             | Some wider -> return wider
@@ -91,7 +90,7 @@ module Trsqp =
     let tryStep
         (options: TrsqpOptions)
         (plan: CompositeStep)
-        (chart: Chart)
+        (chart: Powell.Chart)
         (problem: LocalProblem)
         (state: State)
         : Eval<State> =
@@ -101,8 +100,10 @@ module Trsqp =
 
             match Sample.tryAdd trial state with
             | None ->
-                let factor = if Trial.isUsable trial then max 0.1 (Sharp * length) else Mild * max 0.8 length
-                return { Sample.noteFailure trial state with Confidence = Confidence.Doubting } |> State.resize factor
+                let shrink =
+                    if Trial.isUsable trial then State.resize (max 0.1 (Sharp * length)) else Boundary.recoil trial
+
+                return shrink { state with Confidence = Confidence.Doubting }
             | Some wider ->
                 let ratio = gain trial problem state / plan.Promise
                 let moved = if ratio > 0.0 then State.moveTo trial wider else wider
@@ -129,7 +130,7 @@ module Trsqp =
     let iterate (options: TrsqpOptions) (state: State) : Eval<State> =
         let state, kriging = Sample.refit state
         let chart = State.chart state
-        let problem = LocalProblem.create state.Setup.Constraints (State.walls chart state) state.Models
+        let problem = LocalProblem.create state.Setup.Constraints (Boundary.walls chart state) state.Models
         let plan = CompositeStep.solve state.Multipliers state.Penalty state.Errors problem
         let state = { state with Multipliers = plan.Multipliers; Penalty = plan.Penalty }
         let isFutile = not (plan.Promise > 0.0)

@@ -76,7 +76,7 @@ module Sampling =
         Chart.create (Axes.Aligned(Chart.firstSteps x setup)) x setup
 
     /// A start that breaks a known constraint gives way to a point near it that does not.
-    let private admissible (setup: Setup) (start: float[]) : float[] =
+    let admissible (setup: Setup) (start: float[]) : float[] =
         if Setup.admits start setup then
             start
         else
