@@ -2,50 +2,64 @@ namespace Dfo
 
 open System
 open Dfo.DirectSearch
+open Dfo.TrustRegion
+open Dfo.TrustRegion.Composite
+open Dfo.Strategies
 
-/// The named solvers.
+/// The named solvers. Each is wrapped to treat known linear constraints; `LinearConstraints.inner` unwraps a state.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Solver =
 
-    /// MADS with everything on.
-    let mads: Solver<State> = Mads.create Mads.defaults
+    let private converted (solver: Solver<'State>) : Solver<Wrapped<'State>> =
+        LinearConstraints.around LinearConstraints.defaults solver
 
-    /// `mads` with a variable neighbourhood search.
-    let madsVns: Solver<State> = Mads.createWithVns Mads.vnsDefaults Mads.defaults
-
-    /// OrthoMADS as published, under the progressive barrier.
-    let orthomads: Solver<State> = Classic.orthomads
-
-    /// LTMADS as published, under the progressive barrier.
-    let ltmads: Solver<State> = Classic.ltmads
-
-    /// Generalized pattern search, under the filter.
-    let gps: Solver<State> = Classic.gps
-
-    /// Coordinate search, under the extreme barrier.
-    let cs: Solver<State> = Classic.cs
-
-    /// Nelder-Mead, with adaptive coefficients and restarts.
-    let nelderMead: Solver<NelderMeadState> = NelderMead.create NelderMead.defaults
-
-    /// Powell's UOBYQA.
-    let uobyqa: Solver<TrustRegion.Powell.State> = TrustRegion.Uobyqa.create TrustRegion.Uobyqa.defaults
-
-    /// Langouët and Sinoquet's SQA.
-    let sqa: Solver<TrustRegion.Powell.State> = TrustRegion.Sqa.create TrustRegion.Sqa.defaults
-
-    /// Peyrega's derivative-free trust region.
-    let dftr: Solver<TrustRegion.Peyrega.State> = TrustRegion.Dftr.create TrustRegion.Dftr.defaults
-
-    /// Peyrega's trust region under the progressive barrier.
-    let pbtr: Solver<TrustRegion.Peyrega.State> = TrustRegion.Pbtr.create TrustRegion.Pbtr.defaults
-
-    /// Peyrega's trust region with an augmented Lagrangian for equalities.
-    let dftrL: Solver<TrustRegion.Peyrega.State> = TrustRegion.DftrL.create TrustRegion.DftrL.defaults
+    /// For the direct searches without models.
+    let private twoPhase (solver: Solver<DirectSearch.State>) : Solver<Wrapped<DirectSearch.State>> =
+        Walls.following solver |> LinearConstraints.around LinearConstraints.twoPhase
 
     /// The default.
-    let auto: Solver<State> =
-        mads |> Method.named "auto" |> Method.described "The default: picks the method for the problem"
+    let auto: Solver<Wrapped<RelayState<Tactic>>> =
+        LinearConstraints.around (LinearConstraints.converting Converter.Svd) Auto.relay
+
+    /// MADS with everything on.
+    let mads: Solver<Wrapped<DirectSearch.State>> = Mads.create Tactic.madsOptions |> converted
+
+    /// `mads` with a variable neighbourhood search.
+    let madsVns: Solver<Wrapped<DirectSearch.State>> =
+        Mads.createWithVns Mads.vnsDefaults Tactic.madsOptions |> converted
+
+    /// OrthoMADS as published, under the progressive barrier.
+    let orthomads: Solver<Wrapped<DirectSearch.State>> = twoPhase Classic.orthomads
+
+    /// LTMADS as published, under the progressive barrier.
+    let ltmads: Solver<Wrapped<DirectSearch.State>> = twoPhase Classic.ltmads
+
+    /// Generalized pattern search, under the filter.
+    let gps: Solver<Wrapped<DirectSearch.State>> = twoPhase Classic.gps
+
+    /// Coordinate search, under the extreme barrier.
+    let cs: Solver<Wrapped<DirectSearch.State>> = twoPhase Classic.cs
+
+    /// Nelder-Mead, with adaptive coefficients and restarts.
+    let nelderMead: Solver<Wrapped<NelderMeadState>> = NelderMead.create NelderMead.defaults |> converted
+
+    /// Powell's UOBYQA.
+    let uobyqa: Solver<Wrapped<Powell.State>> = Uobyqa.create Uobyqa.defaults |> converted
+
+    /// Langouët and Sinoquet's SQA.
+    let sqa: Solver<Wrapped<Powell.State>> = Sqa.create Sqa.defaults |> converted
+
+    /// Peyrega's derivative-free trust region.
+    let dftr: Solver<Wrapped<Peyrega.State>> = Dftr.create Dftr.defaults |> converted
+
+    /// Peyrega's trust region under the progressive barrier.
+    let pbtr: Solver<Wrapped<Peyrega.State>> = Pbtr.create Pbtr.defaults |> converted
+
+    /// Peyrega's trust region with an augmented Lagrangian for equalities.
+    let dftrL: Solver<Wrapped<Peyrega.State>> = DftrL.create DftrL.defaults |> converted
+
+    /// Trust-region SQP in a learned metric: the core of `auto`.
+    let trsqp: Solver<Wrapped<Composite.State>> = Trsqp.create Trsqp.defaults |> converted
 
     /// Every named solver.
     let all: Solver list = [
@@ -62,6 +76,7 @@ module Solver =
         sqa
         pbtr
         dftrL
+        trsqp
     ]
 
     /// The solver of a name, in any letter case. Raises `InvalidProblemException` if there is none.

@@ -60,7 +60,7 @@ let tests =
         test "a solver runs inside another" {
             let restarted =
                 Method.define "twice" Done (fun setup ->
-                    Method.runUntil (fun _ -> false) 10 Solver.orthomads setup
+                    Method.runUntil (fun _ -> false) 10 DirectSearch.Classic.orthomads setup
                     |> Eval.map (fun inner -> { setup with Starts = [ inner.Barrier.Best.X ] }))
 
             let result = Problem.minimize Problems.sphere [| 3.0; 4.0 |] |> Solve.run restarted (Stop.evaluations 300)

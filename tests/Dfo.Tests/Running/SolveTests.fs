@@ -132,10 +132,13 @@ let tests =
                         Problems.rosenbrock x)
                     start
 
-            let states = Solve.states Solver.orthomads Stop.convergence counted
+            let states = Solve.states DirectSearch.Classic.orthomads Stop.convergence counted
             let early = Seq.item 3 states
             Expect.equal (early.Iteration, calls.Value) (3, early.Trials.Length) "evaluated only so far"
-            let branch = Solve.states (Method.resumingFrom early Solver.orthomads) Stop.convergence rosenbrock
+
+            let branch =
+                Solve.states (Method.resumingFrom early DirectSearch.Classic.orthomads) Stop.convergence rosenbrock
+
             Expect.equal (Seq.item 5 branch).Barrier.Best.X (Seq.item 8 states).Barrier.Best.X "the same future"
         }
     ]

@@ -1,0 +1,131 @@
+namespace Dfo.Strategies
+
+open Dfo
+open Dfo.Numerics
+open Dfo.DirectSearch
+open Dfo.TrustRegion
+open Dfo.TrustRegion.Composite
+
+/// The kinds of leg that `auto` runs.
+[<RequireQualifiedAccess>]
+type Tactic =
+    /// Models from the start.
+    | Descend
+    /// Fresh models close around the best point, to the last digits. Noise and kinks shrink a trust region too early.
+    | Refine
+    /// Fresh models far around the best point. Failures shrink a trust region while long steps are still to be had.
+    | Widen
+    /// Direct search around the best point, which needs no smoothness at all.
+    | Poll
+    /// A descent from a random point further off; the count of shakes since the last gain sets how far.
+    | Shake of count: int
+
+/// Turns a tactic into a leg.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Tactic =
+
+    /// Above so many variables the O(n³) of `trsqp` tells, and `sqa` takes the problems that it can.
+    [<Literal>]
+    let private ManyVariables: int = 50
+
+    /// Direct search is told of so many of the latest trials.
+    [<Literal>]
+    let private WarmTrials: int = 500
+
+    /// A shake draws at most so many points to find one with values, each a little nearer than the last.
+    [<Literal>]
+    let private Draws: int = 60
+
+    /// Whether so many evaluations failed that hidden constraints, not the objective, decide where a leg ends.
+    let isHemmedIn (tally: Tally) : bool =
+        float tally.Failures > 0.15 * float tally.Evaluations
+
+    /// The usual parts of `mads`, and a poll that follows nearby linear inequalities.
+    let madsOptions: MadsOptions = { Mads.defaults with Directions = Walls.directions Mads.defaults.Directions }
+
+    let private direct: Solver = Mads.create madsOptions
+
+    let private modelBased (setup: Setup) : Solver =
+        let solver: Solver =
+            if Setup.dimension setup > ManyVariables && setup.Constraints.Length = 0 then
+                Sqa.create { Sqa.defaults with Capacity = fun n -> 4 * n + 1 }
+            else
+                Trsqp.create { Trsqp.defaults with FinalRadius = 1e-7 }
+
+        if Feature.isIn setup Feature.Granular then
+            Subspace.ofRealVariables (Method.boxed solver)
+        else
+            solver
+
+    /// A first step along each variable. The start counts too, since the best point's values may be near zero.
+    let private firstSteps (situation: Situation<Tactic>) : float[] =
+        let setup = situation.Setup
+
+        Array.map3
+            (fun a b c -> max a (max b c))
+            (Opening.scales setup.Starts.Head setup)
+            (Opening.scales situation.Best.X setup)
+            setup.Granularity
+
+    /// A random point with values, about so many first steps from the best one.
+    let private shaken (distance: float) (situation: Situation<Tactic>) (rng: Rng) : Eval<float[]> =
+        let best, steps = situation.Best.X, firstSteps situation
+
+        let rec draw remaining distance rng =
+            eval {
+                let offsets, rng = Rng.array best.Length Rng.normal rng
+                let x = Setup.snap (Vec.addScaled distance (Vec.multiply offsets steps) best) situation.Setup
+                let! trial = Eval.evaluate x
+
+                if Trial.isUsable trial then return x
+                elif remaining = 1 then return best
+                else return! draw (remaining - 1) ((if trial.Standing.IsRejected then 0.8 else 0.95) * distance) rng
+            }
+
+        draw Draws distance rng
+
+    /// A leg gets so many times n + 1 evaluations to gain a millionth. Among failures the last digits are dear and
+    /// better regions are likely, so there only `Refine` gets to seek them.
+    let private pace (tactic: Tactic) (gradients: int) (setup: Setup) (tally: Tally) : Pace =
+        let gradient = Setup.dimension setup + 1
+
+        if isHemmedIn tally && not tactic.IsRefine then
+            { Gain = 1e-2; Within = 4 * gradient }
+        else
+            { Gain = 1e-6; Within = gradients * gradient }
+
+    /// The leg of a tactic.
+    let leg (situation: Situation<Tactic>) (tactic: Tactic) : Leg<Tactic> =
+        let setup = situation.Setup
+        let seed = setup.Seed + 7919 * situation.Reports.Length
+        let from x = { setup with Starts = [ x ]; Earlier = []; Seed = seed }
+        let atBest = from situation.Best.X
+
+        let reaching share =
+            Done { atBest with Scales = Some(Vec.scale share (firstSteps situation)) }
+
+        let models = lazy (modelBased setup)
+
+        let solver, prepare, gradients, purpose =
+            match tactic with
+            | Tactic.Descend -> models.Value, Done atBest, 12, "from the start"
+            | Tactic.Refine -> models.Value, reaching 0.1, 8, "with a fresh sample around the best point"
+            | Tactic.Widen ->
+                // At random, or a second sample around the same point would be the first again.
+                let share = 0.6 + 0.8 * fst (Rng.uniform (Rng.ofSeed seed))
+                models.Value, reaching share, 8, "with a wide sample, to see past the failures"
+            | Tactic.Poll ->
+                let warm = { atBest with Earlier = List.truncate WarmTrials situation.Trials }
+                direct, Done warm, 10, "for what models miss: failures, steps and whole numbers"
+            | Tactic.Shake count ->
+                let start = shaken (float (1 + count % 3)) situation (Rng.ofSeed seed)
+                let solver = if Feature.isIn setup Feature.Granular then direct else models.Value
+                solver, Eval.map from start, 8, "from further off, in search of a better minimum"
+
+        {
+            Tag = tactic
+            Solver = solver
+            Prepare = prepare
+            Purpose = purpose
+            Pace = pace tactic gradients setup
+        }
