@@ -184,7 +184,7 @@ let tests =
         }
 
         test "a shake has the length asked for, and stays within the bounds" {
-            let state = Solve.states Solver.mads (Stop.evaluations 9) inWells |> Seq.head
+            let state = Solve.states (Mads.create Mads.defaults) (Stop.evaluations 9) inWells |> Seq.head
 
             for seed in 0..20 do
                 let shaken, _ = Vns.shake 3.0 state.Barrier.Best { state with Rng = Rng.ofSeed seed }

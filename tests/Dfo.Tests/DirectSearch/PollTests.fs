@@ -39,7 +39,14 @@ let private states solver seed budget problem =
 let private starts =
     Gen.zip (Gen.choose (1, 5) |> Gen.bind (fun n -> Seeded.vector n 1.0 4.0)) (Gen.choose (0, 99))
 
-let private meshSolvers = [ Solver.cs; Solver.gps; Solver.ltmads; Solver.orthomads; Solver.mads; Solver.madsVns ]
+let private meshSolvers = [
+    Classic.cs
+    Classic.gps
+    Classic.ltmads
+    Classic.orthomads
+    Mads.create Mads.defaults
+    Mads.createWithVns Mads.vnsDefaults Mads.defaults
+]
 
 let private firstPoints count solver problem =
     (Solve.run solver (Stop.evaluations count) problem).History |> List.map _.X
@@ -51,7 +58,7 @@ let private polling proposal =
 let tests =
     testList "Polls" [
         Seeded.property "all directions span positively, also on the mesh" 8 starts (fun (start, seed) ->
-            for state in states Solver.orthomads seed 60 (inDisk start) |> List.map DirectSearch.openIteration do
+            for state in states Classic.orthomads seed 60 (inDisk start) |> List.map DirectSearch.openIteration do
                 for name, directions in allDirections do
                     let isRounded = name = "signed by models" || name = "last from models"
                     let mesh = { state.Mesh with Fineness = if isRounded then 20 else 0 }
@@ -74,7 +81,7 @@ let tests =
 
             let searching = Mads.iteration { Mads.defaults with Searches = [ searches ] }
 
-            for solver in [ Solver.cs; Solver.gps; Solver.ltmads; Solver.orthomads; coarse searching ] do
+            for solver in [ Classic.cs; Classic.gps; Classic.ltmads; Classic.orthomads; coarse searching ] do
                 for before, after in states solver seed 100 (inDisk start) |> List.pairwise do
                     let spacing = Mesh.meshSizes before.Mesh
 
@@ -105,10 +112,15 @@ let tests =
             let best solver =
                 (Solve.run solver (Stop.evaluations 600) (Problem.minimize Vec.normInfinity [| 1.0; 1.0 |])).Objective
 
-            Expect.equal (best Solver.cs, best Solver.gps) (1.0, 1.0) "finitely many directions"
+            Expect.equal (best Classic.cs, best Classic.gps) (1.0, 1.0) "finitely many directions"
 
             for solver in
-                [ Solver.ltmads; Classic.ltmadsWith Directions.withNegativeSum; Solver.orthomads; Solver.mads ] do
+                [
+                    Classic.ltmads
+                    Classic.ltmadsWith Directions.withNegativeSum
+                    Classic.orthomads
+                    Mads.create Mads.defaults
+                ] do
                 Expect.isLessThan (best solver) 0.01 $"{solver}"
         }
 
@@ -125,7 +137,7 @@ let tests =
             let trial h f =
                 Trial.ofValues [| ConstraintKind.Inequality |] 0.0 [| h; f |] f [| h |]
 
-            let origin = (states Solver.gps 0 2 (inDisk [| 1.0; 1.0 |])).Head
+            let origin = (states Classic.gps 0 2 (inDisk [| 1.0; 1.0 |])).Head
             let before = { origin with Barrier = Barrier.ofTrials [ trial 0.0 10.0; trial 4.0 2.0 ] }
 
             let verdict fresh =
