@@ -82,7 +82,8 @@ module Barrier =
         let oldestFirst = List.rev trials
         List.fold admit { Best = oldestFirst.Head; Front = []; Threshold = infinity } oldestFirst
 
-    let private lowerTo (threshold: float) (barrier: Barrier) : Barrier = {
+    /// Sets the threshold, and drops the trials beyond it.
+    let lowerTo (threshold: float) (barrier: Barrier) : Barrier = {
         barrier with
             Threshold = threshold
             Front = barrier.Front |> List.skipWhile (fun trial -> trial.Infeasibility > threshold)

@@ -9,10 +9,6 @@ open Dfo.Subproblems
 [<RequireQualifiedAccess>]
 module internal Fence =
 
-    /// The plane's offset should be free, but the dual method needs a definite Hessian.
-    [<Literal>]
-    let private OffsetWeight: float = 1e-4
-
     /// A fence stands this share of the margin nearer to the good side, since a failure teaches the models nothing.
     [<Literal>]
     let private Caution: float = 0.1
@@ -28,40 +24,6 @@ module internal Fence =
     /// Along a wall more than this share of the latest 4(n + 1) trials fail. Fewer failures may be mere chance.
     [<Literal>]
     let private WallShare: float = 0.3
-
-    /// The linear function that is at most −1 on the good steps and at least 1 on the bad, with the least slope.
-    let private trySeparate (good: float[][]) (bad: float[][]) : Quadratic option =
-        let n = bad[0].Length
-
-        let row sign step =
-            Vec.scale sign (Array.append step [| 1.0 |])
-
-        let rows = Array.append (Array.map (row 1.0) good) (Array.map (row -1.0) bad)
-        let region = Polyhedron.whole (n + 1) |> Polyhedron.withInequalities rows (Array.create rows.Length -1.0)
-        let hessian = Mat.identity (n + 1)
-        hessian[n][n] <- OffsetWeight
-
-        DualActiveSet.minimize region { Constant = 0.0; Gradient = Array.zeroCreate (n + 1); Hessian = hessian }
-        |> QpOutcome.tryPoint
-        |> Option.map (fun plane -> Quadratic.linear (plane[n] + Caution) plane[.. n - 1])
-
-    /// Bad steps that no one plane cuts off are split by their direction. One amid the good ones gets no fence.
-    let rec private enclose (good: float[][]) (bad: float[][]) : Quadratic list =
-        match trySeparate good bad with
-        | Some fence -> [ fence ]
-        | None when bad.Length = 1 -> []
-        | None ->
-            bad
-            |> Array.sortBy (Vec.normalize >> Vec.dot bad[0])
-            |> Array.splitInto 2
-            |> List.ofArray
-            |> List.collect (enclose good)
-
-    /// Which unrelaxable constraint a trial breaks first; none for a failure.
-    let private cause (setup: Setup) (trial: Trial) : int option =
-        Array.zip setup.Constraints trial.Constraints
-        |> Array.tryFindIndex (fun (kind, value) ->
-            trial.Standing.IsBarred && kind.IsUnrelaxable && value > setup.Tolerance)
 
     /// Functions of the model's step that are positive where trials within reach of a radius had no values.
     let around (state: State) (radius: float) (model: LocalModel) : Quadratic[] =
@@ -83,7 +45,10 @@ module internal Fence =
             || latest |> List.averageBy (fun trial -> if LocalModel.hasValues trial then 0.0 else 1.0) > WallShare
 
         [|
-            for _, group in bad |> Array.groupBy (_.Trial >> cause state.Setup) |> Array.filter isWall do
-                for fence in enclose (Array.append [| Array.zeroCreate n |] (steps good)) (steps group) ->
-                    { fence with Gradient = Vec.scale (1.0 / radius) fence.Gradient }
+            for _, group in
+                bad
+                |> Array.groupBy (_.Trial >> Trial.barredBy state.Setup.Constraints state.Setup.Tolerance)
+                |> Array.filter isWall do
+                for fence in Separation.enclose (Array.append [| Array.zeroCreate n |] (steps good)) (steps group) ->
+                    Quadratic.linear (fence.Constant + Caution) (Vec.scale (1.0 / radius) fence.Gradient)
         |]

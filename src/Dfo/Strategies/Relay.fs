@@ -82,7 +82,9 @@ module Relay =
     /// Whether a trial beats a rival by the gain that the leg's pace asks, or by a hundredth of its violation.
     let private isProgress (stint: Stint<'Tag>) (situation: Situation<'Tag>) (rival: Trial) (trial: Trial) : bool =
         if Trial.isFeasible rival && Trial.isFeasible trial then
-            let size = min (abs trial.Objective) (abs (situation.FirstObjective - trial.Objective))
+            let gained = abs (situation.FirstObjective - trial.Objective)
+            // The floor ends the chase of a minimum of zero through ever smaller floats.
+            let size = max (1e-24 * gained) (min (abs trial.Objective) gained)
             rival.Objective - trial.Objective > (stint.Leg.Pace stint.Spent).Gain * size
         else
             trial.Standing < rival.Standing

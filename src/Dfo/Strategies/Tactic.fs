@@ -43,7 +43,7 @@ module Tactic =
     /// The usual parts of `mads`, and a poll that follows nearby linear inequalities.
     let madsOptions: MadsOptions = { Mads.defaults with Directions = Walls.directions Mads.defaults.Directions }
 
-    let private direct: Solver = Mads.create madsOptions
+    let private direct: Solver = Mads.createLocal madsOptions
 
     let private modelBased (setup: Setup) : Solver =
         let solver: Solver =

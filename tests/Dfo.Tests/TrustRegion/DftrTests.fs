@@ -44,9 +44,9 @@ let private parts = [
 
     test "a wall stands between the points that it separates, and there is none where they mix" {
         let inside = [| [| 0.0; 0.0 |]; [| 0.0; 1.0 |] |]
-        let wall = Option.get (HiddenWall.trySeparate inside [| [| 1.0; 0.0 |]; [| 1.0; 1.0 |] |])
-        Close.vector 1e-2 (Vec.scale (1.0 / wall.Offset) wall.Normal) [| 2.0; 0.0 |] "x = 1/2"
-        Expect.isNone (HiddenWall.trySeparate inside [| [| 1.0; 0.5 |]; [| -1.0; 0.5 |] |]) "no plane"
+        let wall = Option.get (Subproblems.Separation.tryWidest inside [| [| 1.0; 0.0 |]; [| 1.0; 1.0 |] |])
+        Close.vector 1e-2 (Vec.scale (-1.0 / wall.Constant) wall.Gradient) [| 2.0; 0.0 |] "x = 1/2"
+        Expect.isNone (Subproblems.Separation.tryWidest inside [| [| 1.0; 0.5 |]; [| -1.0; 0.5 |] |]) "no plane"
     }
 ]
 

@@ -33,12 +33,6 @@ module Incumbents =
     [<Literal>]
     let private SmallestPool: int = 60
 
-    let private lowerTo (threshold: float) (barrier: Barrier) : Barrier = {
-        barrier with
-            Threshold = threshold
-            Front = barrier.Front |> List.skipWhile (fun trial -> trial.Infeasibility > threshold)
-    }
-
     /// An infeasible point that is no lower than the feasible incumbent leads nowhere. Once none is left, the threshold
     /// has done its work and is lifted, so that the next step may again cut across a curved constraint.
     let private dropOvertaken (barrier: Barrier) : Barrier =
@@ -127,7 +121,7 @@ module Incumbents =
             |> List.filter (fun trial -> Trial.isFeasible trial || not (Trial.isFeasible state.Barrier.Best))
 
         let admitted = List.fold Barrier.admit state.Barrier (steps @ samples)
-        let barrier = admitted |> lowerTo (nextThreshold rule steps state.Barrier admitted) |> dropOvertaken
+        let barrier = admitted |> Barrier.lowerTo (nextThreshold rule steps state.Barrier admitted) |> dropOvertaken
 
         List.fold (handOver state) (adopt state { state with Barrier = barrier; Fresh = [] }) (List.rev state.Moves)
         |> prune
