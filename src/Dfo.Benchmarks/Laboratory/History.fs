@@ -49,16 +49,16 @@ module History =
 
     /// Other solvers may step outside the bounds and the known constraints.
     let private knownViolation (problem: Problem) : float[] -> float =
-        let lower, upper, known = Problem.lower problem, Problem.upper problem, Statement.read problem
+        let lower, upper = Problem.lower problem, Problem.upper problem
 
         fun x ->
             let excess (row: LinearRow) = Vec.dot row.Coefficients x - row.Bound
 
             Array.max [|
                 yield Vec.normInfinity (Vec.subtract x (Vec.clamp lower upper x))
-                for row in known.LinearEqualities -> abs (excess row)
-                for row in known.LinearInequalities -> excess row
-                for value in known.KnownConstraints -> value x
+                for row in Problem.equalityRows problem -> abs (excess row)
+                for row in Problem.inequalityRows problem -> excess row
+                for value in Problem.knownConstraints problem -> value x
             |]
 
     let private improvements (sense: Sense) (feasible: (int * float) list) : Improvement list =

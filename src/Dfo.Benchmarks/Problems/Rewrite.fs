@@ -27,23 +27,21 @@ let private addRows
 /// All but bounds, kinds of variables, scales and names of variables, which each change treats in its own way.
 /// The time-out stays with the inner problem.
 let private restate (change: Change) (wrap: Call -> Call) (wrapSurrogate: Call -> Call) (problem: Problem) : Problem =
-    let statement = Statement.read problem
-
     let simulation (outer: Call -> Call) (evaluate: CancellationToken -> float[] -> Problem -> Task<Outcome>) =
-        Simulation.ofTask statement.Constraints (outer (fun y token -> evaluate token (change.ToOld y) problem))
+        Simulation.ofTask (Problem.constraints problem) (outer (fun y token -> evaluate token (change.ToOld y) problem))
 
     let surrogate = simulation wrapSurrogate Evaluator.estimateAsync
 
     simulation wrap Evaluator.evaluateAsync
     |> Problem.ofSimulation (Problem.dimension problem)
     |> Problem.startingFrom (Problem.starts problem |> List.map change.ToNew)
-    |> addRows Problem.linearEqualities change statement.LinearEqualities
-    |> addRows Problem.linearInequalities change statement.LinearInequalities
-    |> Array.foldBack (fun known -> Problem.subjectToKnown (change.ToOld >> known)) statement.KnownConstraints
-    |> Problem.feasibleWithin statement.Tolerance
+    |> addRows Problem.linearEqualities change (Problem.equalityRows problem)
+    |> addRows Problem.linearInequalities change (Problem.inequalityRows problem)
+    |> Array.foldBack (fun known -> Problem.subjectToKnown (change.ToOld >> known)) (Problem.knownConstraints problem)
+    |> Problem.feasibleWithin (Problem.tolerance problem)
     |> Problem.namingOutputs (Problem.outputNames problem)
     |> (if (Problem.sense problem).IsMaximize then Problem.maximizing else id)
-    |> (if statement.HasSurrogate then Problem.withSurrogate surrogate else id)
+    |> (if Problem.hasSurrogate problem then Problem.withSurrogate surrogate else id)
 
 let private scaleKind (factor: float) (kind: Variable) : Variable =
     match kind with
@@ -67,25 +65,17 @@ let private settle (problem: Problem) : float[] -> float[] =
     let lower, upper = box problem
     let kinds = Problem.variableKinds problem
 
-    let step (kind: Variable) =
-        match kind with
-        | Variable.Integer
-        | Variable.Binary -> 1.0
-        | Variable.Granular size -> size
-        | Variable.Real
-        | Variable.Fixed _ -> 0.0
-
     let pin (kind: Variable) (value: float) =
         match kind with
         | Variable.Fixed pinned -> pinned
         | _ -> value
 
-    let grid = { Setup.ofBox lower upper lower with Granularity = Array.map step kinds }
+    let grid = { Setup.ofBox lower upper lower with Granularity = kinds |> Array.map _.Granularity }
     fun x -> Array.map2 pin kinds (Setup.snap x grid)
 
 let private withAxesOf (original: Problem) (factors: float[]) (problem: Problem) : Problem =
     let lower, upper = box original
-    let scales = (Statement.read original).Scales
+    let scales = Problem.scales original
 
     problem
     |> Problem.within (Vec.multiply factors lower) (Vec.multiply factors upper)

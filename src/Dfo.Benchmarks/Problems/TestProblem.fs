@@ -23,39 +23,16 @@ type Evidence =
 /// The best objective value known at a feasible point, in the problem's own sign.
 type BestKnown = { Value: float; Evidence: Evidence }
 
-module internal Statement =
+module internal Freedom =
 
-    /// What a solver would be told if every variable were real and unbounded: the known constraints, the scales and
-    /// whether there is a surrogate, all in the problem's own variables. Nothing is evaluated.
-    let read (problem: Problem) : Setup =
-        let n = Problem.dimension problem
-        let seen = ref None
-
-        let reader =
-            Method.define "reader" Done Stage.skip
-            |> Method.treating Feature.all
-            |> Method.convergingWhen (fun _ -> true)
-            |> Method.refusing (fun setup ->
-                seen.Value <- Some setup
-                None)
-
-        problem
-        |> Problem.variables (Array.create n Variable.Real)
-        |> Problem.within (Array.create n -infinity) (Array.create n infinity)
-        |> Problem.startingFrom [ Array.zeroCreate n ]
-        |> Session.start reader (Stop.evaluations 1)
-        |> ignore<Session>
-
-        Option.get seen.Value
-
-    let degreesOfFreedom (problem: Problem) : int =
+    let degrees (problem: Problem) : int =
         let lower, upper, kinds = Problem.lower problem, Problem.upper problem, Problem.variableKinds problem
         let free = [| 0 .. kinds.Length - 1 |] |> Array.filter (fun i -> lower[i] < upper[i] && not kinds[i].IsFixed)
 
         let restrict (row: LinearRow) =
             free |> Array.map (fun i -> row.Coefficients[i])
 
-        match (read problem).LinearEqualities with
+        match Problem.equalityRows problem with
         | rows when rows.Length = 0 || free.Length = 0 -> free.Length
         | rows -> free.Length - (Mat.toMathNet (Array.map (restrict >> Vec.normalize) rows)).Rank()
 
@@ -65,7 +42,7 @@ type TestProblem
     internal (name: string, baseName: string, source: string, bestKnown: BestKnown option, build: int -> Problem) =
     // Only the outputs depend on the seed.
     let shape = lazy (build 0)
-    let freedom = lazy (Statement.degreesOfFreedom shape.Value)
+    let freedom = lazy (Freedom.degrees shape.Value)
 
     /// Its name on the command line and in tables.
     member _.Name: string = name
@@ -95,7 +72,7 @@ type TestProblem
         | [] -> Array.map2 (fun low high -> 0.5 * low + 0.5 * high) this.Lower this.Upper
 
     /// The equalities that are known before any evaluation. They are not among the outputs.
-    member _.LinearEqualities: LinearRow[] = (Statement.read shape.Value).LinearEqualities
+    member _.LinearEqualities: LinearRow[] = Problem.equalityRows shape.Value
 
     member internal _.Build(seed: int) : Problem =
         if seed = 0 then shape.Value else build seed

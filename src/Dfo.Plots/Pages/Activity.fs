@@ -36,7 +36,7 @@ module internal Activity =
     /// The constraints that the blackbox returns, then the linear ones.
     let constraints (result: Result) : Limit list =
         let problem, sample, values = result.Problem, early result, result.Constraints
-        let tolerance, names, known = Problem.tolerance problem, Problem.outputNames problem, Statement.read problem
+        let tolerance, names = Problem.tolerance problem, Problem.outputNames problem
         let usual = sample |> Array.map _.Constraints
 
         let output i (kind: ConstraintKind) =
@@ -61,11 +61,11 @@ module internal Activity =
 
         [
             yield! Array.mapi output (Problem.constraints problem)
-            for i, row in Array.indexed known.LinearEqualities do
+            for i, row in Array.indexed (Problem.equalityRows problem) do
                 { stated $"linear equality {i + 1}" "= 0" (excess row) with Status = Status.Active }
-            for i, row in Array.indexed known.LinearInequalities do
+            for i, row in Array.indexed (Problem.inequalityRows problem) do
                 stated $"linear inequality {i + 1}" "≤ 0" (excess row)
-            for i, value in Array.indexed known.KnownConstraints do
+            for i, value in Array.indexed (Problem.knownConstraints problem) do
                 stated $"known constraint {i + 1}" "≤ 0" value
         ]
 

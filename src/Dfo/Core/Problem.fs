@@ -27,6 +27,15 @@ type Variable =
     /// One value; solvers do not see the variable.
     | Fixed of value: float
 
+    /// The spacing of its values; 0 for a real or fixed variable.
+    member this.Granularity: float =
+        match this with
+        | Integer
+        | Binary -> 1.0
+        | Granular step -> step
+        | Real
+        | Fixed _ -> 0.0
+
 /// Coefficientsᵀx compared with Bound: one known linear constraint.
 type LinearRow = { Coefficients: float[]; Bound: float }
 
@@ -285,6 +294,32 @@ module Problem =
 
     /// The kind of each variable.
     let variableKinds (problem: Problem) : Variable[] = Array.copy problem.Variables
+
+    let private copyRows (rows: LinearRow[]) : LinearRow[] =
+        rows |> Array.map (fun row -> { row with Coefficients = Array.copy row.Coefficients })
+
+    /// The rows of A x = b.
+    let equalityRows (problem: Problem) : LinearRow[] = copyRows problem.EqualityRows
+
+    /// The rows of A x ≤ b.
+    let inequalityRows (problem: Problem) : LinearRow[] = copyRows problem.InequalityRows
+
+    /// The known constraints, each guarded: it gets its own copy of x, and an exception or NaN is a violation.
+    let knownConstraints (problem: Problem) : (float[] -> float)[] =
+        let guarded (value: float[] -> float) (x: float[]) =
+            try
+                let result = value (Array.copy x)
+                if Double.IsNaN result then infinity else result
+            with _ ->
+                infinity
+
+        Array.map guarded problem.Known
+
+    /// The first steps of `scaledBy`, if any.
+    let scales (problem: Problem) : float[] option = Option.map Array.copy problem.StepSizes
+
+    /// Whether it has a static surrogate.
+    let hasSurrogate (problem: Problem) : bool = problem.Surrogate.IsSome
 
     /// The largest violation that counts as feasible.
     let tolerance (problem: Problem) : float = problem.FeasibleWithin

@@ -41,14 +41,6 @@ module internal Translation =
             Bound = if abs rest <= Rounding * Vec.normInfinity terms then 0.0 else rest
         }
 
-    let private granularity (kind: Variable) : float =
-        match kind with
-        | Variable.Integer
-        | Variable.Binary -> 1.0
-        | Variable.Granular step -> step
-        | Variable.Real
-        | Variable.Fixed _ -> 0.0
-
     /// The least and the greatest value that a variable can really take.
     let private range (problem: Problem) (index: int) (kind: Variable) : float * float =
         let lower, upper = problem.LowerBounds[index], problem.UpperBounds[index]
@@ -59,7 +51,7 @@ module internal Translation =
             | Variable.Binary -> max lower 0.0, min upper 1.0
             | _ -> lower, upper
 
-        let least, greatest = Grid.above (granularity kind) low, Grid.below (granularity kind) high
+        let least, greatest = Grid.above kind.Granularity low, Grid.below kind.Granularity high
 
         if least > greatest then
             refuse $"{problem.VariableNames[index]} is {kind}, and no such value lies between {lower} and {upper}"
@@ -72,14 +64,6 @@ module internal Translation =
                 refuse $"there is no x0, and none can be drawn because {problem.VariableNames[i]} lacks a bound"
 
         LatinHypercube.sample (2 * lower.Length + 2) lower upper (Rng.ofSeed seed) |> fst |> List.ofArray
-
-    /// An exception or NaN in a known constraint is a violation.
-    let private guard (translation: Translation) (value: float[] -> float) (x: float[]) : float =
-        try
-            let result = value (toUser translation x)
-            if System.Double.IsNaN result then infinity else result
-        with _ ->
-            infinity
 
     /// The setup of a problem, and what the user should be told about it.
     let pose (seed: int) (problem: Problem) : Translation * Setup * string list =
@@ -97,12 +81,13 @@ module internal Translation =
 
         let setup = {
             Setup.ofBox (reduce lower) (reduce upper) starts.Head with
-                Granularity = problem.Variables |> Array.map granularity |> reduce
+                Granularity = problem.Variables |> Array.map _.Granularity |> reduce
                 Scales = Option.map reduce problem.StepSizes
                 Constraints = Problem.constraints problem
                 LinearEqualities = Array.map (reduceRow translation) problem.EqualityRows
                 LinearInequalities = Array.map (reduceRow translation) problem.InequalityRows
-                KnownConstraints = Array.map (guard translation) problem.Known
+                KnownConstraints =
+                    Problem.knownConstraints problem |> Array.map (fun known -> toUser translation >> known)
                 Tolerance = problem.FeasibleWithin
                 HasSurrogate = problem.Surrogate.IsSome
                 Seed = seed

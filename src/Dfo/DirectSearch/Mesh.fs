@@ -30,7 +30,7 @@ module Mesh =
             if step > 0.0 then step * max 1.0 (floor (size / step)) else size)
 
     /// Δᵖ of each variable: how far the poll reaches.
-    let frameSizes (mesh: Mesh) : float[] = sizes (fun level -> -level) mesh
+    let frameSizes (mesh: Mesh) : float[] = sizes (~-) mesh
 
     /// Δᵐ of each variable: the spacing of the lattice.
     let meshSizes (mesh: Mesh) : float[] =

@@ -10,16 +10,15 @@ open Dfo.Strategies
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Solver =
 
+    /// For the solvers with models, which land on any wall and would lose their models in a second phase.
     let private converted (solver: Solver<'State>) : Solver<Wrapped<'State>> =
-        LinearConstraints.around LinearConstraints.defaults solver
+        LinearConstraints.around (LinearConstraints.converting Converter.Svd) solver
 
-    /// For the direct searches without models.
-    let private twoPhase (solver: Solver<DirectSearch.State>) : Solver<Wrapped<DirectSearch.State>> =
-        Walls.following solver |> LinearConstraints.around LinearConstraints.twoPhase
+    let private twoPhase (solver: Solver<'State>) : Solver<Wrapped<'State>> =
+        LinearConstraints.around LinearConstraints.twoPhase solver
 
     /// The default.
-    let auto: Solver<Wrapped<RelayState<Tactic>>> =
-        LinearConstraints.around (LinearConstraints.converting Converter.Svd) Auto.relay
+    let auto: Solver<Wrapped<RelayState<Tactic>>> = converted Auto.relay
 
     /// MADS with everything on.
     let mads: Solver<Wrapped<DirectSearch.State>> = Mads.create Tactic.madsOptions |> converted
@@ -29,19 +28,19 @@ module Solver =
         Mads.createWithVns Mads.vnsDefaults Tactic.madsOptions |> converted
 
     /// OrthoMADS as published, under the progressive barrier.
-    let orthomads: Solver<Wrapped<DirectSearch.State>> = twoPhase Classic.orthomads
+    let orthomads: Solver<Wrapped<DirectSearch.State>> = Walls.following Classic.orthomads |> twoPhase
 
     /// LTMADS as published, under the progressive barrier.
-    let ltmads: Solver<Wrapped<DirectSearch.State>> = twoPhase Classic.ltmads
+    let ltmads: Solver<Wrapped<DirectSearch.State>> = Walls.following Classic.ltmads |> twoPhase
 
     /// Generalized pattern search, under the filter.
-    let gps: Solver<Wrapped<DirectSearch.State>> = twoPhase Classic.gps
+    let gps: Solver<Wrapped<DirectSearch.State>> = Walls.following Classic.gps |> twoPhase
 
     /// Coordinate search, under the extreme barrier.
-    let cs: Solver<Wrapped<DirectSearch.State>> = twoPhase Classic.cs
+    let cs: Solver<Wrapped<DirectSearch.State>> = Walls.following Classic.cs |> twoPhase
 
     /// Nelder-Mead, with adaptive coefficients and restarts.
-    let nelderMead: Solver<Wrapped<NelderMeadState>> = NelderMead.create NelderMead.defaults |> converted
+    let nelderMead: Solver<Wrapped<NelderMeadState>> = NelderMead.create NelderMead.defaults |> twoPhase
 
     /// Powell's UOBYQA.
     let uobyqa: Solver<Wrapped<Powell.State>> = Uobyqa.create Uobyqa.defaults |> converted

@@ -13,6 +13,8 @@ type TrsqpOptions = {
     Fidelity: float
     /// The same under constraints, where the Lagrangian's Hessian says nothing of the directions across them.
     ConstrainedFidelity: float
+    /// The poor steps, in multiples of n + 1, over which the radius falls by the factor e.
+    Patience: float
 }
 
 /// A trust-region SQP method on quadratic models of the objective and all constraints.
@@ -41,12 +43,12 @@ module Trsqp =
     let private Sharp: float = 0.3
 
     /// The defaults.
-    let defaults: TrsqpOptions = { FinalRadius = 1e-8; Fidelity = 1.0; ConstrainedFidelity = 0.4 }
+    let defaults: TrsqpOptions = { FinalRadius = 1e-8; Fidelity = 1.0; ConstrainedFidelity = 0.4; Patience = 2.0 }
 
-    /// The factor on the radius after a step of this length. It shrinks slowly, by √e in n + 1 failures: a failed step
+    /// The factor on the radius after a step of this length. It shrinks slowly: a poor step
     /// also mends the model, and at a kink or in noise a smaller radius would not help.
-    let radiusFactor (dimension: int) (ratio: float) (length: float) : float =
-        let slow = exp (-0.5 / float (dimension + 1))
+    let radiusFactor (options: TrsqpOptions) (dimension: int) (ratio: float) (length: float) : float =
+        let slow = exp (-(1.0 / options.Patience) / float (dimension + 1))
 
         if ratio > GoodRatio then max 1.0 (2.0 * length)
         elif ratio > PoorRatio then max (slow ** 2.0) length
@@ -110,7 +112,7 @@ module Trsqp =
                 let fidelity = if state.Multipliers.Length = 0 then options.Fidelity else options.ConstrainedFidelity
                 let curvature = LocalProblem.curvature state.Multipliers problem.Constraints problem.Objective
                 let region = Ellipsoid.learn fidelity curvature state.Region
-                let radius = region.Radius * radiusFactor plan.Step.Length ratio length
+                let radius = region.Radius * radiusFactor options plan.Step.Length ratio length
                 let confidence = if ratio > PoorRatio then Confidence.Trusting else Confidence.Doubting
                 return State.reshape { region with Radius = radius } { moved with Confidence = confidence }
         }
@@ -153,10 +155,24 @@ module Trsqp =
         let reach = state.Region.Radius * Mat.largestEntry state.Region.Stretch
         not (reach > options.FinalRadius && reach < 1e100 && Trial.isUsable state.Centre)
 
+    let private objection (options: TrsqpOptions) : string option =
+        let isShare value = value >= 0.0 && value <= 1.0
+
+        if
+            options.FinalRadius > 0.0
+            && options.Patience > 0.0
+            && isShare options.Fidelity
+            && isShare options.ConstrainedFidelity
+        then
+            None
+        else
+            Some "trsqp needs a positive FinalRadius and Patience, and fidelities from 0 to 1"
+
     /// The solver.
     let create (options: TrsqpOptions) : Solver<State> =
         Method.define "trsqp" Opening.start (iterate options)
         |> Method.described "Trust-region SQP on quadratic models, in a learned metric: any constraints, real variables"
         |> Method.treating (List.except [ Feature.Granular; Feature.LinearEqualities ] Feature.all)
+        |> Method.refusing (fun _ -> objection options)
         |> Method.convergingWhen (isSpent options)
         |> Method.showing (fun state -> Some(Shape.Ball(state.Centre.X, extents state)))
