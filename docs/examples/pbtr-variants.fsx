@@ -1,10 +1,10 @@
 // Compares the variants of PBTR on the 40 problems of Peyrega's table 6.1.
 //
-//     dotnet publish -c Release src/Dfo.Benchmarks
+//     dotnet build -c Release src/Dfo.Benchmarks
 //     dotnet fsi docs/examples/pbtr-variants.fsx
-#I "../../src/Dfo.Benchmarks/bin/Release/net10.0/publish"
-#r "MathNet.Numerics.dll"
-#r "System.Numerics.Tensors.dll"
+#r "nuget: MathNet.Numerics, 5.0.0"
+#r "nuget: System.Numerics.Tensors, 10.0.15"
+#I "../../src/Dfo.Benchmarks/bin/Release/net10.0"
 #r "Dfo.dll"
 #r "Dfo.Benchmarks.dll"
 

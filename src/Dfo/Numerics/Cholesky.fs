@@ -12,7 +12,7 @@ module Cholesky =
 
     /// A pivot that has lost this much of its diagonal entry is rounding noise.
     [<Literal>]
-    let private LostPivot = 1e-14
+    let private LostPivot: float = 1e-14
 
     let private dotBefore (count: int) (x: float[]) (y: float[]) : float =
         TensorPrimitives.Dot<float>(ReadOnlySpan(x, 0, count), ReadOnlySpan(y, 0, count))

@@ -11,7 +11,7 @@ module SymmetricEigen =
 
     /// Entries this far below the largest change no digit, and their products would underflow.
     [<Literal>]
-    let private Negligible = 1e-40
+    let private Negligible: float = 1e-40
 
     /// Decomposes a finite symmetric matrix.
     let decompose (matrix: float[][]) : SymmetricEigen =

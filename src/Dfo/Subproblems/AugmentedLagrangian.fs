@@ -8,18 +8,18 @@ open Dfo.Numerics
 module internal AugmentedLagrangian =
 
     [<Literal>]
-    let private OuterLimit = 25
+    let private OuterLimit: int = 25
 
     [<Literal>]
-    let private InnerLimit = 50
+    let private InnerLimit: int = 50
 
     /// The paper's τ is 1e-5. From this one, a Newton step reaches rounding.
     [<Literal>]
-    let private Converged = 1e-9
+    let private Converged: float = 1e-9
 
     /// A weight that has grown this much without reaching feasibility suggests that there is none.
     [<Literal>]
-    let private GrowthLimit = 1e5
+    let private GrowthLimit: float = 1e5
 
     type private Merit = { Problem: ScaledQcqp; Duals: float[]; Weights: float[] }
 

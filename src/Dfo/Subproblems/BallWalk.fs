@@ -20,15 +20,15 @@ module internal BallWalk =
 
     /// A unit direction that nears a wall more slowly than this runs along it.
     [<Literal>]
-    let private Parallel = 1e-14
+    let private Parallel: float = 1e-14
 
     /// An arc is sampled at this many angles, and a parabola does the rest.
     [<Literal>]
-    let private ArcSamples = 16
+    let private ArcSamples: int = 16
 
     /// A gradient that turns less than this away from the radius leaves nothing to gain on the sphere.
     [<Literal>]
-    let private Radial = 1e-9
+    let private Radial: float = 1e-9
 
     /// The first wall met, if that is before the limit, and how far one may go. `reach` says when a wall is met.
     let inline private firstWall

@@ -8,7 +8,7 @@ module ConvexQp =
 
     /// The dual method works with the inverse Hessian, so it gets those whose eigenvalues span less than this.
     [<Literal>]
-    let private WellConditioned = 1e-8
+    let private WellConditioned: float = 1e-8
 
     /// Minimizes a quadratic with a positive semidefinite Hessian on a polyhedron.
     /// With an indefinite one, `Optimal` means only that the first-order conditions hold.

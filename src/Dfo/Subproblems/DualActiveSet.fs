@@ -9,15 +9,15 @@ module DualActiveSet =
 
     /// A violation below this, relative to ‖x‖, is rounding.
     [<Literal>]
-    let private Rounding = 2e-15
+    let private Rounding: float = 2e-15
 
     /// A row that the active ones imply inherits their errors, so it may be violated by more.
     [<Literal>]
-    let private ImpliedRounding = 1e-11
+    let private ImpliedRounding: float = 1e-11
 
     /// A normal whose remainder or weight is relatively this small has none.
     [<Literal>]
-    let private Dependence = 1e-12
+    let private Dependence: float = 1e-12
 
     /// The minimizer on the held walls, their multipliers, and the walls that they were found to imply.
     /// A wall's multiplier may not exceed its cap, which is infinite unless the wall is elastic.

@@ -19,15 +19,15 @@ module KnownSet =
 
     /// √ε balances the two errors of a forward difference.
     [<Literal>]
-    let private DifferenceStep = 1.5e-8
+    let private DifferenceStep: float = 1.5e-8
 
     /// A row may be missed by this distance, relative to the point's size, and Newton's method aims as far inside.
     [<Literal>]
-    let private Rounding = 1e-14
+    let private Rounding: float = 1e-14
 
     /// Newton's method converges in a few steps once it is near; the rest are for getting there.
     [<Literal>]
-    let private IterationLimit = 30
+    let private IterationLimit: int = 30
 
     /// The polyhedron alone.
     let ofPolyhedron (region: Polyhedron) : KnownSet = { Linear = region; AtMostZero = [||]; EqualToZero = [||] }

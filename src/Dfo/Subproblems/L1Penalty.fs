@@ -8,11 +8,11 @@ module internal L1Penalty =
 
     /// A weight that has grown this much without reaching feasibility suggests that there is none.
     [<Literal>]
-    let private GrowthLimit = 1e3
+    let private GrowthLimit: float = 1e3
 
     /// The inner iteration leaves an active constraint at rounding; one above this was given up.
     [<Literal>]
-    let private Satisfied = 1e-10
+    let private Satisfied: float = 1e-10
 
     /// The slopes λ ± weight. No inequality gets a negative one: a slack variable would absorb it.
     let private around (problem: ScaledQcqp) (weight: float) (duals: float[]) : PiecewisePenalty = {

@@ -14,14 +14,14 @@ module MoreSorensen =
 
     /// Newton's method on the secular equation takes under ten steps, but for cases that are nearly hard.
     [<Literal>]
-    let private IterationLimit = 100
+    let private IterationLimit: int = 100
 
     [<Literal>]
-    let private Accuracy = 1e-14
+    let private Accuracy: float = 1e-14
 
     /// In a problem of size 1, a slope below this is as good as 0, and dividing by it would overflow.
     [<Literal>]
-    let private Negligible = 1e-200
+    let private Negligible: float = 1e-200
 
     /// −γᵢ / (gapᵢ + shift), where 0/0 is 0: the step of least norm.
     let private stepAt (shift: float) (gaps: float[]) (slopes: float[]) : float[] =

@@ -10,15 +10,15 @@ module MoreToraldo =
 
     /// A gradient or curvature this small, relative to the largest met, is rounding.
     [<Literal>]
-    let private Flat = 1e-13
+    let private Flat: float = 1e-13
 
     /// Projected gradients stop when a step gains less than this share of the best one.
     [<Literal>]
-    let private SlowProgress = 0.25
+    let private SlowProgress: float = 0.25
 
     /// Updating H d as variables drop out cancels digits; it is recomputed once d has shrunk to this.
     [<Literal>]
-    let private Shrunk = 1e-2
+    let private Shrunk: float = 1e-2
 
     type private State = { Lower: float[]; Upper: float[]; Hessian: float[][]; X: float[]; Slope: float[] }
 

@@ -12,31 +12,31 @@ type internal PiecewisePenalty = { Problem: ScaledQcqp; Below: float[]; Above: f
 module internal PiecewiseDescent =
 
     [<Literal>]
-    let private IterationLimit = 60
+    let private IterationLimit: int = 60
 
     /// The share of the first-order decrease that a step must achieve.
     [<Literal>]
-    let private Sufficient = 1e-4
+    let private Sufficient: float = 1e-4
 
     /// Convergence is quadratic, so after a step this short relative to the distance covered only rounding is left.
     [<Literal>]
-    let private ShortStep = 1e-9
+    let private ShortStep: float = 1e-9
 
     /// The least curvature given to the model, relative to its gradient; it makes a linear model strictly convex.
     [<Literal>]
-    let private LeastDamping = 1e-9
+    let private LeastDamping: float = 1e-9
 
     /// Curvature added across active constraints, relative to the Hessian's. It does not change a step that keeps to them.
     [<Literal>]
-    let private Stiffness = 30.0
+    let private Stiffness: float = 30.0
 
     /// Negative curvature below this share of the Hessian is not worth following.
     [<Literal>]
-    let private FaintCurvature = 1e-4
+    let private FaintCurvature: float = 1e-4
 
     /// The first step away from a saddle, as a share of the box.
     [<Literal>]
-    let private EscapeLength = 0.1
+    let private EscapeLength: float = 0.1
 
     /// The last step's multipliers and active walls, and the curvature added after steps that were too long.
     type private State = { Iterate: QcqpIterate; Active: Hyperplane[]; Damping: float }

@@ -28,7 +28,7 @@ module Polyhedron =
 
     /// The rounding error of a scalar product, relative to its terms.
     [<Literal>]
-    let private Rounding = 2e-15
+    let private Rounding: float = 2e-15
 
     /// lower ≤ x ≤ upper.
     let box (lower: float[]) (upper: float[]) : Polyhedron = {

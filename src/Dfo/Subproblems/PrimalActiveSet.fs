@@ -9,11 +9,11 @@ module internal PrimalActiveSet =
 
     /// A slope or curvature this small, relative to the objective's terms, is rounding.
     [<Literal>]
-    let private Flat = 1e-13
+    let private Flat: float = 1e-13
 
     /// A unit direction that nears a wall more slowly runs along it; holding that wall would make the factors singular.
     [<Literal>]
-    let private Parallel = 1e-11
+    let private Parallel: float = 1e-11
 
     let private holdIfIndependent (set: WorkingSet) (index: int) : unit =
         let coordinates = set.Factors.Coordinates set.Walls[index]

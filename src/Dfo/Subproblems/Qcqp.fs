@@ -24,22 +24,22 @@ module Qcqp =
 
     /// Above most multipliers of a scaled problem, yet low enough for long steps along curved constraints.
     [<Literal>]
-    let private FirstWeight = 10.0
+    let private FirstWeight: float = 10.0
 
     /// For a second run, which must not stray from its feasible start.
     [<Literal>]
-    let private StrictWeight = 1e4
+    let private StrictWeight: float = 1e4
 
     /// A method that ends with a greater violation gave up, even if polishing then finds a feasible point.
     [<Literal>]
-    let private Settled = 1e-9
+    let private Settled: float = 1e-9
 
     [<Literal>]
-    let private PolishingSteps = 8
+    let private PolishingSteps: int = 8
 
     /// A row counts at least this much in the least squares; less would be lost to rounding.
     [<Literal>]
-    let private LeastShare = 1e-6
+    let private LeastShare: float = 1e-6
 
     /// From a penalty weight, a problem and a start.
     type private Method = float -> ScaledQcqp -> QcqpSample -> QcqpIterate

@@ -45,11 +45,11 @@ module internal ScaledQcqp =
 
     /// An open side is closed at this many lengths, so that an unbounded problem ends at a finite point.
     [<Literal>]
-    let private Horizon = 1e8
+    let private Horizon: float = 1e8
 
     /// A problem that fills less than this share of its box is scaled again.
     [<Literal>]
-    let private SmallPart = 0.1
+    let private SmallPart: float = 0.1
 
     /// The rounding error of a function, relative to its terms.
     [<Literal>]
@@ -57,7 +57,7 @@ module internal ScaledQcqp =
 
     /// A row holds if it is violated by less than this share of its terms.
     [<Literal>]
-    let private Tolerance = 1e-12
+    let private Tolerance: float = 1e-12
 
     /// y ↦ q(start + lengths ∘ y), divided by its largest coefficient other than the constant, and that coefficient.
     let private rescale (start: float[]) (lengths: float[]) (quadratic: Quadratic) : Quadratic * float =

@@ -9,19 +9,19 @@ open Dfo.Numerics
 module Sqp =
 
     [<Literal>]
-    let private IterationLimit = 60
+    let private IterationLimit: int = 60
 
     /// The search ends when a step promises less than this share of the decrease so far.
     [<Literal>]
-    let private RelativeGain = 1e-6
+    let private RelativeGain: float = 1e-6
 
     /// A row within this share of the radius counts as active, and the ball may be left by as much.
     [<Literal>]
-    let private Touching = 1e-7
+    let private Touching: float = 1e-7
 
     /// The usual safeguard of the symmetric rank-one update.
     [<Literal>]
-    let private SkipUpdate = 1e-4
+    let private SkipUpdate: float = 1e-4
 
     type private Task = { Set: KnownSet; Center: float[]; Radius: float; Model: Quadratic }
 

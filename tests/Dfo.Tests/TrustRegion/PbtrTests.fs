@@ -100,7 +100,7 @@ let private runs = [
         [
             "as it is", rosenSuzuki
             "with constraints in other units", rosenSuzuki >> Vec.multiply [| 1.0; 1e4; 1e-2; 1.0 |]
-            "from six digits", rosenSuzuki >> Array.map (sprintf "%.5e" >> float)
+            "from six digits", rosenSuzuki >> Array.map (fun value -> float $"%.5e{value}")
         ] do
         test $"solves Rosen and Suzuki's problem {name}" {
             let result = ofOutputs outputs (Array.create 4 3.0) |> run 100

@@ -24,7 +24,7 @@ let private valley =
 let tests =
     testList "TrustRegion.Sqa" [
         test "solves 200 bounded variables in a few gradients' worth" {
-            let target = Array.init 200 (fun i -> 2.0 * sin (float i))
+            let target = [| for i in 0..199 -> 2.0 * sin (float i) |]
             let lower, upper = Array.create 200 -1.0, Array.create 200 1.0
             let least = sphere (Vec.subtract (Vec.clamp lower upper target) target)
 
