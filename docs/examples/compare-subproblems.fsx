@@ -33,7 +33,9 @@ for problems in [ unconstrained; constrained ] do
 
     for name in record.Solvers do
         let solved tolerance gradients =
-            Profile.data Cost.Evaluations tolerance comparison |> List.find (fun curve -> curve.Solver = name) |> Profile.at gradients
+            Profile.data Cost.Evaluations tolerance comparison
+            |> List.find (fun curve -> curve.Solver = name)
+            |> Profile.at gradients
 
         let runs = record.Runs |> List.filter (fun run -> run.Solver = name)
         let time = 1000.0 * (runs |> List.sumBy _.SolverSeconds.Value) / float (runs |> List.sumBy _.Evaluations)
