@@ -8,7 +8,7 @@
 open Dfo
 open Dfo.Benchmarks
 
-Experiment.create [ Solver.mads; Solver.uobyqa ] Suites.smooth
+Experiment.create [ Solver.auto; Solver.mads ] Suites.smooth
 |> Experiment.withSeeds [ 0; 1 ]
 |> Experiment.run
 |> Comparison.ofRecord

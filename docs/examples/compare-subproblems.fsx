@@ -23,19 +23,22 @@ let variants: Solver list = [
 
 let unconstrained, constrained = Suites.amaioua |> List.partition (fun problem -> problem.Constraints.Length = 0)
 
-for problems in [ unconstrained; constrained ] do
+for problems in [ unconstrained; constrained; Suites.inequality ] do
     let record =
         Experiment.create variants problems
         |> Experiment.withBudget (Budget.Gradients 50)
         |> Experiment.runWith { ExperimentOptions.defaults with Jobs = 1 }
 
-    let comparison = Comparison.ofRecord record |> Comparison.withRule TargetRule.BestFound
+    let comparison =
+        Comparison.ofRecord record
+        |> Comparison.withRule TargetRule.BestFound
+        |> Comparison.withTolerances [ 1e-3; 1e-7 ]
 
     for name in record.Solvers do
         let solved tolerance gradients =
             Profile.data Cost.Evaluations tolerance comparison
             |> List.find (fun curve -> curve.Solver = name)
-            |> Profile.at gradients
+            |> Curve.at gradients
 
         let runs = record.Runs |> List.filter (fun run -> run.Solver = name)
         let time = 1000.0 * (runs |> List.sumBy _.SolverSeconds.Value) / float (runs |> List.sumBy _.Evaluations)
