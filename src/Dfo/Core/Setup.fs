@@ -28,7 +28,7 @@ type Setup = {
     Seed: int
     /// How many points can be evaluated at once.
     Width: int
-    /// The most evaluations of the run. The session enforces it; only a strategy that divides it need look.
+    /// The most evaluations of the run. The session enforces it; only a strategy that plans its spending need look.
     Budget: int option
 }
 
