@@ -1,0 +1,81 @@
+/// Scores the named solvers, or all, as `dfo bench` does with seed 0, and fails if one is below its floor.
+module Dfo.Scores
+
+open System
+open System.IO
+open Dfo
+open Dfo.Benchmarks
+
+/// The floors of each solver by suite. A dash marks a suite that the solver cannot treat, or hardly solves.
+let private floors: Map<string, (string * float) list> =
+    let rows = [|
+        for line in File.ReadLines(Path.Combine(AppContext.BaseDirectory, "floors.txt")) do
+            if not (line.StartsWith '#') then
+                line.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+    |]
+
+    Map [
+        for row in rows[1..] ->
+            row[0],
+            [
+                for suite, floor in Array.zip rows[0] row |> Array.tail do
+                    if floor <> "-" then
+                        suite, float floor
+            ]
+    ]
+
+let private targets: Map<string, Target> = Map [ for cost in Peers.costs () -> cost.Problem, cost.Target ]
+
+/// A run that ends at the tightest tolerance, since later evaluations cannot change its score.
+let private run (solver: Solver) (test: TestProblem) : RunRecord =
+    let stop =
+        Stop.any [
+            Stop.evaluations (100 * (test.DegreesOfFreedom + 1))
+            for target in Option.toList (targets.TryFind test.Name) -> Stop.target (target.Best + 1e-5 * target.Scale)
+        ]
+
+    let result = Solve.run solver stop (TestProblem.toProblem 0 test)
+
+    let improve (found: Improvement list) (evaluation: Evaluation) =
+        if evaluation.Feasible && (found.IsEmpty || evaluation.Objective < found.Head.Objective) then
+            { Evaluation = evaluation.Number; Objective = evaluation.Objective; SolverSeconds = None } :: found
+        else
+            found
+
+    {
+        Problem = test.Name
+        Solver = solver.Name
+        Seed = 0
+        Improvements = List.fold improve [] result.History |> List.rev
+        Evaluations = result.Evaluations
+        Failures = 0
+        SolverSeconds = None
+        Ending = Ending.Stopped $"{result.Stop}"
+    }
+
+let private score (solver: Solver) (name: string) : float =
+    let suite = Suites.tryFindSuite name |> Result.defaultWith invalidOp
+    let runs = suite.Problems |> Array.ofList |> Array.Parallel.map (run solver)
+
+    { Experiment.plan (Experiment.ofSuites [ solver ] [ suite ]) with Runs = List.ofArray runs }
+    |> Comparison.ofRecord
+    |> Comparison.withPeers
+    |> Profile.scores
+    |> List.find (fst >> (=) solver.Name)
+    |> snd
+
+let private holds (solver: Solver) : bool =
+    let scores = [ for suite, floor in defaultArg (floors.TryFind solver.Name) [] -> suite, score solver suite, floor ]
+
+    let words = [
+        for suite, score, floor in scores ->
+            $"{suite} %.1f{score}" + (if score >= floor then "" else $" IS BELOW {floor}")
+    ]
+
+    printfn "%s: %s" solver.Name (if scores.IsEmpty then "HAS NO FLOOR" else String.concat ", " words)
+    not scores.IsEmpty && scores |> List.forall (fun (_, score, floor) -> score >= floor)
+
+[<EntryPoint>]
+let main (names: string[]) : int =
+    let solvers = if names.Length = 0 then Solver.all else [ for name in names -> Solver.find name ]
+    if solvers |> List.map holds |> List.forall id then 0 else 1
