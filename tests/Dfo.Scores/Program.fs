@@ -65,7 +65,9 @@ let private score (solver: Solver) (name: string) : float =
     |> snd
 
 let private holds (solver: Solver) : bool =
-    let scores = [ for suite, floor in defaultArg (floors.TryFind solver.Name) [] -> suite, score solver suite, floor ]
+    let scores = [
+        for suite, floor in defaultArg (floors.TryFind solver.Name) [] -> suite, score solver suite, floor
+    ]
 
     let words = [
         for suite, score, floor in scores ->

@@ -3,24 +3,27 @@ namespace Dfo
 open System
 open Dfo.Numerics
 
-/// The points that a session needs values for.
-[<NoEquality; NoComparison; RequireQualifiedAccess>]
+/// A point that a run waits for. Its id counts the points in the order of asking, from 1.
+[<RequireQualifiedAccess>]
+type Pending = { Id: int; X: float[] }
+
+/// What a solver waits for.
+[<RequireQualifiedAccess>]
 type internal Need =
-    /// None: the solver can move.
+    /// Nothing: it can move.
     | Nothing
-    /// The solver waits for all of these.
-    | All of float[] list
-    /// It goes on after any one of these.
-    | Any of float[] list
-    /// It waits for the surrogate's values of these.
-    | Estimates of float[] list
+    /// The results of all the waiting points.
+    | All
+    /// The result of any one of them.
+    | Any
+    /// The surrogate's values of them.
+    | Estimates
 
 /// A run as an immutable value: keep one to branch from it. It alone owns the budget, the cache, the history,
 /// the best point and the stop reason, so every solver keeps the same promises.
 [<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type Session = internal {
     Problem: Problem
-    Translation: Translation
     Setup: Setup
     Solver: Definition<obj>
     Stop: Stop
@@ -28,8 +31,14 @@ type Session = internal {
     /// The rest of the solver's current step.
     Next: Eval<obj>
     Need: Need
-    /// Points that lost a race. They are being paid for, so they stay asked until they are answered.
-    UnderWay: float[] list
+    /// The points that it needs, in the solver's variables.
+    Waiting: Pending list
+    /// Points that are being paid for, so that they stay asked until they are answered, even after the run has ended.
+    UnderWay: Pending list
+    /// The latest id.
+    Issued: int
+    /// The first id of the repeats that the solver waits for.
+    Repeats: int option
     /// The solver's latest state.
     State: obj option
     /// The states that it passed through since the last answer, newest first.
@@ -38,120 +47,156 @@ type Session = internal {
     IdleSteps: int
     Elapsed: TimeSpan
     Reason: StopReason
+    /// The exception that ended the run.
+    Fault: exn option
 } with
+
+    member internal this.Result: Result =
+        Result(this.Problem, this.Solver.Name, this.Ledger, this.Reason, this.Elapsed, this.Fault)
 
     member private this.Display: string = this.ToString()
 
     /// A summary in a line.
-    override this.ToString() : string =
-        $"session: {Result(this.Problem, this.Solver.Name, this.Ledger, this.Reason, this.Elapsed)}"
+    override this.ToString() : string = $"session: {this.Result}"
 
 /// Drives a solver from one evaluation to the next.
 module internal Driver =
 
     /// A solver that takes so many steps, or makes so many requests, without a new point never will.
-    [<Literal>]
-    let private IdleStepLimit: int = 5_000
-
-    [<Literal>]
-    let private IdleRequestLimit: int = 1_000_000
+    let private idleStepLimit: int = 5_000
+    let private idleRequestLimit: int = 1_000_000
 
     let private ruling (state: obj option) (session: Session) : StopReason option =
         let stepSize () =
             state |> Option.bind session.Solver.Shape |> Option.fold (fun _ -> Shape.size) infinity
 
         match session.Ledger.Best with
-        | Some best when best.Feasible && Ledger.signed session.Problem best.Objective = -infinity ->
+        | Some best when best.Feasible && session.Ledger.Translation.Sign * best.Objective = -infinity ->
             Some StopReason.Unbounded
-        | _ ->
-            session.Stop.Check {
-                Ledger = session.Ledger
-                Elapsed = session.Elapsed
-                Maximizes = session.Problem.Sense.IsMaximize
-                StepSize = stepSize
-            }
+        | _ -> session.Stop.Check { Ledger = session.Ledger; Elapsed = session.Elapsed; StepSize = stepSize }
+
+    let private withoutValues (standing: Standing) (session: Session) (x: float[]) : Trial voption =
+        ValueSome(Trial.withoutValues standing session.Setup.Constraints.Length x)
+
+    let private rejected (session: Session) (x: float[]) : Trial voption =
+        if Setup.admits x session.Setup then ValueNone else withoutValues Standing.Rejected session x
 
     /// The trial of a point on the grid, where it costs nothing.
-    let private free (setup: Setup) (cache: PointMap<Trial>) (x: float[]) : Trial voption =
-        match PointMap.tryFind x cache with
-        | ValueNone when not (Setup.admits x setup) ->
-            ValueSome(Trial.withoutValues Standing.Rejected setup.Constraints.Length x)
-        | known -> known
+    let private evaluated (session: Session) (x: float[]) : Trial voption =
+        match PointMap.tryFind x session.Ledger.Evaluated with
+        | ValueSome evaluation -> ValueSome(Ledger.trial x evaluation session.Ledger)
+        | ValueNone -> rejected session x
 
-    /// Each point on the grid, and its trial where that costs nothing.
-    let private lookUp
-        (setup: Setup)
-        (cache: PointMap<Trial>)
-        (points: float[][])
-        : struct (float[][] * Trial voption[]) =
-        let onGrid = Mat.init points.Length (fun i -> Setup.toGrid points[i] setup)
-        let trials = Array.zeroCreate points.Length
+    let private estimated (session: Session) (x: float[]) : Trial voption =
+        match PointMap.tryFind x session.Ledger.Estimated with
+        | ValueSome outputs -> ValueSome(Translation.toTrial session.Ledger.Translation 0 x outputs)
+        | ValueNone when session.Setup.HasSurrogate || not (Setup.admits x session.Setup) -> rejected session x
+        | ValueNone -> withoutValues Standing.Failed session x
 
-        for i in 0 .. points.Length - 1 do
-            trials[i] <- free setup cache onGrid[i]
-
-        struct (onGrid, trials)
-
-    /// The points under way, then the others that have no trial, each once.
-    let private missing (underWay: float[] list) (points: float[][]) (trials: Trial voption[]) : float[] list =
-        match underWay, points with
-        | [], [| x |] -> [ x ]
-        | _ ->
-            let unknown = points |> Seq.indexed |> Seq.filter (fun (i, _) -> trials[i].IsNone) |> Seq.map snd
-            List.ofSeq (Linq.Enumerable.Union(underWay, unknown, Point.comparer))
-
-    let private answer (resume: Response -> Eval<obj>) (first: int) (trials: Trial[]) (session: Session) : Session = {
+    /// Waits for the points under way, and then for these, which get the next ids.
+    let private await (need: Need) (points: float[] list) (session: Session) : Session = {
         session with
-            Next = resume { Trials = trials; First = first; Spent = Ledger.calls session.Ledger }
+            Need = need
+            Waiting = session.UnderWay @ List.mapi (fun k x -> { Pending.Id = session.Issued + 1 + k; X = x }) points
+            Issued = session.Issued + points.Length
     }
 
+    /// The points that have no trial and are not under way, each once.
+    let private missing (points: float[][]) (trials: Trial voption[]) (session: Session) : float[] list =
+        match session.UnderWay, points with
+        | [], [| x |] -> [ x ]
+        | underWay, _ ->
+            let unknown = points |> Seq.indexed |> Seq.filter (fun (i, _) -> trials[i].IsNone) |> Seq.map snd
+            List.ofSeq (Linq.Enumerable.Except(unknown, Seq.map (fun (p: Pending) -> p.X) underWay, Point.comparer))
+
+    /// The trial with the outputs that follow its constraints added to them.
+    let private withOutputs (ledger: Ledger) (trial: Trial) : Trial =
+        if Trial.hasValues trial && trial.Number >= 1 && trial.Number <= ledger.Count then
+            let evaluation = PointMap.recent (ledger.Count - trial.Number) ledger.Evaluated
+            { trial with Constraints = Array.append trial.Constraints evaluation.Extras }
+        else
+            trial
+
+    /// The trials of the evaluations with these ids, which have all been told.
+    let private results (ids: int[]) (ledger: Ledger) : Trial[] =
+        let rec find (age: int) (id: int) : Trial =
+            match PointMap.recent age ledger.Evaluated with
+            | found when found.Id = id -> Ledger.trial (Translation.toSolver ledger.Translation found.X) found ledger
+            | _ -> find (age + 1) id
+
+        Array.map (find 0) ids
+
     let private serve (request: Request) (resume: Response -> Eval<obj>) (session: Session) : Session =
-        let setup, ledger = session.Setup, session.Ledger
+        let asked, ledger = Request.points request, session.Ledger
+        let points = Mat.init asked.Length (fun i -> Setup.toGrid asked[i] session.Setup)
 
-        let answerAll cache points need =
-            let struct (points, trials) = lookUp setup cache points
+        let answer (first: int) (trials: Trial[]) (session: Session) : Session = {
+            session with
+                Next = resume { Trials = trials; First = first; Spent = ledger.BeforeBranch + Ledger.calls ledger }
+                Repeats = None
+        }
 
+        let answerAll (need: Need) (trials: Trial voption[]) : Session =
             if trials |> Array.forall _.IsSome then
-                answer resume 0 (trials |> Array.map _.Value) session
+                answer 0 (trials |> Array.map _.Value) session
             else
-                { session with Need = need (missing session.UnderWay points trials) }
+                await need (missing points trials session) session
 
         match request with
-        | Request.Note text -> answer resume 0 [||] { session with Ledger = Ledger.addNote text ledger }
-        | Request.Evaluate points -> answerAll ledger.Evaluated points Need.All
-        | Request.Race points ->
-            let struct (points, trials) = lookUp setup ledger.Evaluated points
+        | Request.Evaluate _ -> answerAll Need.All (Array.map (evaluated session) points)
+        | Request.Note text -> answer 0 [||] { session with Ledger = Ledger.addNote text ledger }
+        | Request.Outputs trials -> answer 0 (Array.map (withOutputs ledger) trials) session
+        | Request.Race _ ->
+            let trials = Array.map (evaluated session) points
 
             match trials |> Array.tryFindIndex _.IsSome with
-            | Some winner -> answer resume winner [| trials[winner].Value |] session
-            | None -> { session with Need = Need.Any(missing session.UnderWay points trials) }
-        | Request.Estimate points when not setup.HasSurrogate ->
-            let struct (points, rejected) = lookUp setup PointMap.empty points
-            let failed = points |> Array.map (Trial.withoutValues Standing.Failed setup.Constraints.Length)
-            answer resume 0 (Array.map2 ValueOption.defaultValue failed rejected) session
+            | Some winner -> answer winner [| trials[winner].Value |] session
+            | None -> await Need.Any (missing points trials session) session
         // One `ask` is for the blackbox or for the surrogate, never for both.
-        | Request.Estimate _ when not session.UnderWay.IsEmpty -> { session with Need = Need.All session.UnderWay }
-        | Request.Estimate points -> answerAll ledger.Estimated points Need.Estimates
+        | Request.Estimate _ when session.Setup.HasSurrogate && not session.UnderWay.IsEmpty ->
+            await Need.All [] session
+        | Request.Estimate _ -> answerAll Need.Estimates (Array.map (estimated session) points)
+        | Request.Repeat _ ->
+            let free = Array.map (rejected session) points
+            let paid = [| 0 .. points.Length - 1 |] |> Array.filter (fun i -> free[i].IsNone)
 
-    /// Takes a state that the solver has reached, and steps on unless the run ends there.
+            match session.Repeats with
+            | None when paid.Length > 0 ->
+                await Need.All [ for i in paid -> points[i] ] { session with Repeats = Some(session.Issued + 1) }
+            | first ->
+                results (Array.init paid.Length ((+) (defaultArg first 0))) ledger
+                |> Array.iteri (fun k trial -> free[paid[k]] <- ValueSome trial)
+
+                answer 0 (free |> Array.map _.Value) session
+
+    /// Takes a state that the solver has reached, and says whether the run ends there.
     let private reach (state: obj) (session: Session) : Session =
-        let reached next reason = {
+        let reason =
+            match ruling (Some state) session with
+            | Some reason -> reason
+            | None when session.Solver.HasConverged state ->
+                // A solver that has seen nothing but failures has given up, and has not converged.
+                if session.Ledger.Best.IsNone && session.Ledger.Count > 0 then
+                    StopReason.Stalled
+                else
+                    StopReason.Converged
+            | None when session.IdleSteps >= idleStepLimit -> StopReason.Stalled
+            | None -> StopReason.Unfinished
+
+        {
             session with
                 State = Some state
                 Passed = state :: session.Passed
                 IdleSteps = session.IdleSteps + 1
-                Next = next
                 Reason = reason
         }
 
-        match ruling (Some state) session with
-        | Some reason -> reached session.Next reason
-        | None when session.Solver.HasConverged state -> reached session.Next StopReason.Converged
-        | None when session.IdleSteps >= IdleStepLimit -> reached session.Next StopReason.Stalled
-        | None -> reached (session.Solver.Step state) StopReason.Unfinished
-
-    let fault (error: exn) : StopReason =
-        StopReason.Faulted $"{error.GetType().Name}: {error.Message}"
+    /// Ends the run with an exception of the solver or an observer.
+    let fault (error: exn) (session: Session) : Session = {
+        session with
+            Reason = StopReason.Faulted $"{error.GetType().Name}: {error.Message}"
+            Fault = Some error
+    }
 
     /// Moves until the solver needs an evaluation or the run ends.
     let advance (session: Session) : Session =
@@ -166,11 +211,16 @@ module internal Driver =
             while current.Reason.IsUnfinished && current.Need.IsNothing do
                 moves <- moves + 1
 
-                current <-
-                    match current.Next with
-                    | _ when moves > IdleRequestLimit -> { current with Reason = StopReason.Stalled }
-                    | Done state -> reach state current
-                    | Ask(request, resume) -> serve request resume current
+                match current.Next with
+                | _ when moves > idleRequestLimit -> current <- { current with Reason = StopReason.Stalled }
+                | Ask(request, resume) -> current <- serve request resume current
+                | Done state ->
+                    // In two moves, so that the state is kept even if its step throws.
+                    current <- reach state current
+
+                    if current.Reason.IsUnfinished then
+                        current <- { current with Next = current.Solver.Step state }
 
             current
-        with error -> { current with Reason = fault error }
+        with error ->
+            fault error current

@@ -11,18 +11,24 @@ type Request =
     | Estimate of points: float[][]
     /// Something to tell the user.
     | Note of text: string
+    /// New evaluations of these points, also of those that are known. Only `Eval.repeatAll` asks this.
+    | Repeat of points: float[][]
+    /// The same trials, with their further outputs after the constraints. Only `Eval.outputs` asks this.
+    | Outputs of trials: Trial[]
 
 /// Reads and changes the points of any request.
 [<RequireQualifiedAccess>]
 module Request =
 
-    /// Its points; none for a note.
+    /// The points that it wants values for.
     let points (request: Request) : float[][] =
         match request with
         | Request.Evaluate points
         | Request.Race points
+        | Request.Repeat points
         | Request.Estimate points -> points
-        | Request.Note _ -> [||]
+        | Request.Note _
+        | Request.Outputs _ -> [||]
 
     /// The same request for other points.
     let map (change: float[] -> float[]) (request: Request) : Request =
@@ -30,7 +36,9 @@ module Request =
         | Request.Evaluate points -> Request.Evaluate(Array.map change points)
         | Request.Race points -> Request.Race(Array.map change points)
         | Request.Estimate points -> Request.Estimate(Array.map change points)
-        | Request.Note _ -> request
+        | Request.Repeat points -> Request.Repeat(Array.map change points)
+        | Request.Note _
+        | Request.Outputs _ -> request
 
 /// The answer to a request.
 type Response = {
@@ -71,6 +79,18 @@ module Eval =
     /// Evaluates points that do not depend on each other, so that a runner may take them in parallel.
     let evaluateAll (points: float[][]) : Eval<Trial[]> =
         Ask(Request.Evaluate points, (fun response -> Done response.Trials))
+
+    /// Pays for a new evaluation of each point, even if it is known or listed twice: for random noise, or to try a
+    /// failure again. The history keeps every result, and `evaluate` gives the latest.
+    let repeatAll (points: float[][]) : Eval<Trial[]> =
+        Ask(Request.Repeat points, (fun response -> Done response.Trials))
+
+    /// All outputs of a trial that has values: the objective, the constraints, and those of `Simulation.withExtras`.
+    let outputs (trial: Trial) : Eval<float[]> =
+        let all (response: Response) =
+            Done [| trial.Objective; yield! response.Trials[0].Constraints |]
+
+        Ask(Request.Outputs [| trial |], all)
 
     /// The index and trial of the first of these points to be known. They begin in order, as far as the width allows,
     /// so list the one that has waited longest first. The others stay under way, and asking again costs nothing.
@@ -136,7 +156,7 @@ module Eval =
 
                 Done { response with Trials = trials }
 
-            Ask(Request.map toOuter request, back)
+            Ask(Request.map toOuter request, (if request.IsOutputs then Done else back))
 
         intercept handle computation
 
@@ -144,7 +164,8 @@ module Eval =
     let onSurrogate (computation: Eval<'T>) : Eval<'T> =
         let handle request =
             match request with
-            | Request.Evaluate points -> Ask(Request.Estimate points, Done)
+            | Request.Evaluate points
+            | Request.Repeat points -> Ask(Request.Estimate points, Done)
             | Request.Race points -> Ask(Request.Estimate points[..0], Done)
             | other -> Ask(other, Done)
 
@@ -157,7 +178,7 @@ module Eval =
             | Done value -> Done(value, trials)
             | Ask(request, resume) ->
                 let seen response =
-                    if request.IsEvaluate || request.IsRace then
+                    if request.IsEvaluate || request.IsRace || request.IsRepeat then
                         Array.fold (fun all trial -> trial :: all) trials response.Trials
                     else
                         trials
@@ -171,6 +192,7 @@ module Eval =
         let rec run spent computation =
             match computation with
             | Done value -> value
+            | Ask(Request.Outputs trials, resume) -> run spent (resume { Trials = trials; First = 0; Spent = spent })
             | Ask(request, resume) ->
                 let points = if request.IsRace then (Request.points request)[..0] else Request.points request
                 let spent = spent + points.Length

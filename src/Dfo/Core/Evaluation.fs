@@ -5,7 +5,8 @@ open Dfo.Numerics
 /// One call of the blackbox, in the user's variables and signs. The arrays that it returns are copies.
 [<Sealed; StructuredFormatDisplay("{Display}")>]
 type Evaluation
-    internal (number: int, x: float[], outcome: Outcome, kinds: ConstraintKind[], tolerance: float, isCharged: bool) =
+    internal
+    (id: int, number: int, x: float[], outcome: Outcome, kinds: ConstraintKind[], tolerance: float, isCharged: bool) =
     // A long run holds many of these, so the members use no argument that would be one more object to keep.
     let struct (values, failure) =
         match outcome with
@@ -17,6 +18,12 @@ type Evaluation
             infinity
         else
             Vec.normInfinity (Trial.violations kinds values[1 .. kinds.Length])
+
+    /// The id under which the run asked for it; 0 if it came from before the run.
+    member _.Id: int = id
+
+    /// The ledger's own array of all outputs; null if it failed.
+    member internal _.Outputs: float[] = if failure.IsSome then null else values
 
     /// Its place in the history, from 1.
     member _.Number: int = number

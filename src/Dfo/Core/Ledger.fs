@@ -3,14 +3,17 @@ namespace Dfo
 /// All that a run has paid for. Adding to it shares the rest, so its cost hardly grows with the run.
 [<NoEquality; NoComparison>]
 type internal Ledger = {
-    Evaluated: PointMap<Trial>
-    Estimated: PointMap<Trial>
-    /// Newest first.
-    History: Evaluation list
+    Translation: Translation
+    /// Every evaluation, under the solver's point. A point may have several.
+    Evaluated: PointMap<Evaluation>
+    /// The surrogate's outputs; null for a failure.
+    Estimated: PointMap<float[]>
     /// The length of the history.
     Count: int
     /// How many of them came from before the run. They are the first.
     Inherited: int
+    /// How many of those a solver counts as spent, because it is a branch of the run that made them.
+    BeforeBranch: int
     /// How many count against the budget.
     Charged: int
     Estimates: int
@@ -21,12 +24,13 @@ type internal Ledger = {
 
 module internal Ledger =
 
-    let empty: Ledger = {
+    let create (translation: Translation) : Ledger = {
+        Translation = translation
         Evaluated = PointMap.empty
         Estimated = PointMap.empty
-        History = []
         Count = 0
         Inherited = 0
+        BeforeBranch = 0
         Charged = 0
         Estimates = 0
         Best = None
@@ -36,21 +40,19 @@ module internal Ledger =
     /// The run's own calls of the blackbox, charged or not.
     let calls (ledger: Ledger) : int = ledger.Count - ledger.Inherited
 
-    /// The objective as one to minimize.
-    let signed (problem: Problem) (objective: float) : float =
-        if problem.Sense.IsMaximize then -objective else objective
+    /// The latest evaluations, oldest first.
+    let latest (count: int) (ledger: Ledger) : Evaluation list =
+        List.init count (fun k -> PointMap.recent (count - 1 - k) ledger.Evaluated)
 
-    let private toTrial (problem: Problem) (setup: Setup) (x: float[]) (outcome: Outcome) : Trial =
-        let count = setup.Constraints.Length
+    /// Every evaluation, oldest first.
+    let history (ledger: Ledger) : Evaluation list = latest ledger.Count ledger
 
-        match outcome with
-        | Outcome.Values values ->
-            let constraints = if count = 0 then Array.empty else Array.sub values 1 count
-            Trial.ofValues setup.Constraints setup.Tolerance x (signed problem values[0]) constraints
-        | Outcome.Failed _ -> Trial.withoutValues Standing.Failed count x
+    /// An evaluation as the solver sees it, at the solver's point.
+    let trial (x: float[]) (evaluation: Evaluation) (ledger: Ledger) : Trial =
+        Translation.toTrial ledger.Translation evaluation.Number x evaluation.Outputs
 
     /// Feasible points by objective, then the others by violation.
-    let better (problem: Problem) (best: Evaluation option) (candidate: Evaluation) : Evaluation option =
+    let better (translation: Translation) (best: Evaluation option) (candidate: Evaluation) : Evaluation option =
         let miss (evaluation: Evaluation) =
             if evaluation.Feasible then 0.0 else evaluation.Violation
 
@@ -59,44 +61,42 @@ module internal Ledger =
             | _ when candidate.Failure.IsSome -> false
             | None -> true
             | Some best when miss best <> miss candidate -> miss candidate < miss best
-            | Some best -> signed problem candidate.Objective < signed problem best.Objective
+            | Some best -> translation.Sign * candidate.Objective < translation.Sign * best.Objective
 
         if improves then Some candidate else best
 
-    let private isCharged (problem: Problem) (outcome: Outcome) : bool =
-        let extras = problem.Simulation.Extras
+    /// Takes over the solver's point and the verified outcome.
+    let addEvaluation (id: int) (x: float[]) (outcome: Outcome) (ledger: Ledger) : Ledger =
+        let translation, number = ledger.Translation, ledger.Count + 1
 
-        match outcome, Array.tryFindIndex (fun (kind: ExtraKind) -> kind.IsCharge) extras with
-        | Outcome.Values values, Some index -> values[values.Length - extras.Length + index] <> 0.0
-        | _ -> true
+        let isCharged =
+            match outcome, translation.Charge with
+            | _ when number <= ledger.Inherited -> false
+            | Outcome.Values values, Some index -> values[index] <> 0.0
+            | _ -> true
 
-    /// `x` is the solver's point and `userX` the user's. The outcome must be verified.
-    let addEvaluation
-        (problem: Problem)
-        (setup: Setup)
-        (x: float[])
-        (userX: float[])
-        (outcome: Outcome)
-        (ledger: Ledger)
-        : Ledger =
-        let number = ledger.Count + 1
-        let charged = number > ledger.Inherited && isCharged problem outcome
-        let evaluation = Evaluation(number, userX, outcome, setup.Constraints, setup.Tolerance, charged)
+        let userX = Translation.view translation x
+        let added = Evaluation(id, number, userX, outcome, translation.Constraints, translation.Tolerance, isCharged)
 
         {
             ledger with
-                Evaluated = ledger.Evaluated |> PointMap.add x { toTrial problem setup x outcome with Number = number }
-                History = evaluation :: ledger.History
+                Evaluated = PointMap.add x added ledger.Evaluated
                 Count = number
-                Charged = if charged then ledger.Charged + 1 else ledger.Charged
-                Best = better problem ledger.Best evaluation
+                Charged = if isCharged then ledger.Charged + 1 else ledger.Charged
+                Best = better translation ledger.Best added
         }
 
-    let addEstimate (problem: Problem) (setup: Setup) (x: float[]) (outcome: Outcome) (ledger: Ledger) : Ledger = {
-        ledger with
-            Estimated = ledger.Estimated |> PointMap.add x (toTrial problem setup x outcome)
-            Estimates = ledger.Estimates + 1
-    }
+    let addEstimate (x: float[]) (outcome: Outcome) (ledger: Ledger) : Ledger =
+        let outputs =
+            match outcome with
+            | Outcome.Values values -> values
+            | Outcome.Failed _ -> null
+
+        {
+            ledger with
+                Estimated = PointMap.add x outputs ledger.Estimated
+                Estimates = ledger.Estimates + 1
+        }
 
     let addNote (text: string) (ledger: Ledger) : Ledger = {
         ledger with

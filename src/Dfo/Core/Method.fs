@@ -1,88 +1,19 @@
 namespace Dfo
 
-open Dfo.Numerics
-
-/// What a problem can have that not every solver treats. All treat bounds, fixed variables and failures.
-[<RequireQualifiedAccess>]
-type Feature =
-    | Inequalities
-    | Equalities
-    | Unrelaxable
-    | Granular
-    | LinearInequalities
-    | LinearEqualities
-    | KnownConstraints
-
-    /// The feature in words.
-    override this.ToString() : string =
-        match this with
-        | Inequalities -> "inequality constraints"
-        | Equalities -> "equality constraints"
-        | Unrelaxable -> "unrelaxable constraints"
-        | Granular -> "integer or granular variables"
-        | LinearInequalities -> "linear inequalities"
-        | LinearEqualities -> "linear equalities"
-        | KnownConstraints -> "known nonlinear constraints"
-
-/// Finds the features of a problem.
-[<RequireQualifiedAccess>]
-module Feature =
-
-    /// Every feature.
-    let all: Feature list = [
-        Feature.Inequalities
-        Feature.Equalities
-        Feature.Unrelaxable
-        Feature.Granular
-        Feature.LinearInequalities
-        Feature.LinearEqualities
-        Feature.KnownConstraints
-    ]
-
-    /// Whether a setup has the feature.
-    let isIn (setup: Setup) (feature: Feature) : bool =
-        match feature with
-        | Feature.Inequalities -> Array.contains ConstraintKind.Inequality setup.Constraints
-        | Feature.Equalities -> Array.contains ConstraintKind.Equality setup.Constraints
-        | Feature.Unrelaxable -> Array.contains ConstraintKind.Unrelaxable setup.Constraints
-        | Feature.Granular -> Array.exists (fun step -> step > 0.0) setup.Granularity
-        | Feature.LinearInequalities -> setup.LinearInequalities.Length > 0
-        | Feature.LinearEqualities -> setup.LinearEqualities.Length > 0
-        | Feature.KnownConstraints -> setup.KnownConstraints.Length > 0
-
-/// Where a solver is looking.
-[<RequireQualifiedAccess>]
-type Shape =
-    /// A box: the frame of a direct search, or a trust region in the ∞-norm.
-    | Frame of centre: float[] * halfWidths: float[]
-    /// A trust region: a ball, stretched along the axes by the variables' scales.
-    | Ball of centre: float[] * radii: float[]
-    | Simplex of vertices: float[][]
-
-/// Measures shapes.
-[<RequireQualifiedAccess>]
-module Shape =
-
-    /// The largest extent from the centre or first vertex along any axis: the solver's step size.
-    let size (shape: Shape) : float =
-        match shape with
-        | Shape.Frame(_, extents)
-        | Shape.Ball(_, extents) -> Vec.normInfinity extents
-        | Shape.Simplex vertices ->
-            vertices
-            |> Array.map (fun vertex -> Vec.normInfinity (Vec.subtract vertex vertices[0]))
-            |> Array.max
-
 [<NoEquality; NoComparison>]
 type internal Definition<'State> = {
     Name: string
     Summary: string
     Features: Feature list
     Objection: Setup -> string option
-    Start: Setup -> Eval<'State>
+    Start: Traits -> Setup -> Eval<'State>
     Step: Stage<'State>
     HasConverged: 'State -> bool
     Shape: 'State -> Shape option
+    /// The objects by which a state is known to `Checkpoints`: itself, and parts that a changed copy of it shares.
+    Keys: 'State -> obj list
+    /// What was paid for before the state that it resumes from.
+    Branch: Ledger option
 }
 
 module internal Definition =
@@ -92,10 +23,12 @@ module internal Definition =
         Summary = definition.Summary
         Features = definition.Features
         Objection = definition.Objection
-        Start = definition.Start >> Eval.map wrap
+        Start = fun traits -> definition.Start traits >> Eval.map wrap
         Step = unwrap >> definition.Step >> Eval.map wrap
         HasConverged = unwrap >> definition.HasConverged
         Shape = unwrap >> definition.Shape
+        Keys = unwrap >> definition.Keys
+        Branch = definition.Branch
     }
 
 /// Any solver, whatever its state: what a list of solvers holds.
@@ -122,8 +55,8 @@ type Solver<'State> internal (typed: Definition<'State>) =
 [<RequireQualifiedAccess>]
 module Method =
 
-    /// A solver that treats bounds only, and steps until a stop rule holds.
-    let define (name: string) (start: Setup -> Eval<'State>) (step: Stage<'State>) : Solver<'State> =
+    /// Like `define`, for a start that is also told the problem's traits.
+    let defineWith (name: string) (start: Traits -> Setup -> Eval<'State>) (step: Stage<'State>) : Solver<'State> =
         Solver<'State> {
             Name = name
             Summary = ""
@@ -133,7 +66,13 @@ module Method =
             Step = step
             HasConverged = fun _ -> false
             Shape = fun _ -> None
+            Keys = fun state -> [ state ]
+            Branch = None
         }
+
+    /// A solver that treats bounds only, and steps until a stop rule holds.
+    let define (name: string) (start: Setup -> Eval<'State>) (step: Stage<'State>) : Solver<'State> =
+        defineWith name (fun _ -> start) step
 
     /// The same solver under another name.
     let named (name: string) (solver: Solver<'State>) : Solver<'State> =
@@ -162,17 +101,15 @@ module Method =
     let showing (shape: 'State -> Shape option) (solver: Solver<'State>) : Solver<'State> =
         Solver<'State> { solver.Typed with Shape = shape }
 
-    /// The solver that begins at this state: a branch from the past of a run on the same problem.
+    /// The solver that begins at this state: a branch from the past of a run on the same problem. From a state of
+    /// `Solve.states` it goes on exactly as that run did, and has the evaluations up to the state as earlier ones.
     let resumingFrom (state: 'State) (solver: Solver<'State>) : Solver<'State> =
-        Solver<'State> { solver.Typed with Start = fun _ -> Done state }
+        let branch = Checkpoints.tryFind (solver.Typed.Keys state)
+        Solver<'State> { solver.Typed with Start = (fun _ _ -> Done state); Branch = branch }
 
-    /// The same solver with its states in another type.
-    let internal mapState
-        (wrap: 'State -> 'Outer)
-        (unwrap: 'Outer -> 'State)
-        (solver: Solver<'State>)
-        : Solver<'Outer> =
-        Solver<'Outer>(Definition.map wrap unwrap solver.Typed)
+    /// Lets a state also be known by these parts of it, so that a branch from a changed copy keeps its past.
+    let internal knownBy (parts: 'State -> obj list) (solver: Solver<'State>) : Solver<'State> =
+        Solver<'State> { solver.Typed with Keys = fun state -> box state :: parts state }
 
     /// The same solver with its states boxed, so that the other functions here take any `Solver`.
     let boxed (solver: Solver) : Solver<obj> = Solver<obj> solver.Untyped
@@ -183,8 +120,12 @@ module Method =
         | Some feature -> Some $"{solver.Name} cannot treat {feature}; auto can"
         | None -> solver.Untyped.Objection setup
 
-    /// The first state.
-    let start (solver: Solver<'State>) (setup: Setup) : Eval<'State> = solver.Typed.Start setup
+    /// The first state. A solver that runs another passes its own traits on.
+    let startWith (solver: Solver<'State>) (traits: Traits) (setup: Setup) : Eval<'State> =
+        solver.Typed.Start traits setup
+
+    /// `startWith` the usual traits.
+    let start (solver: Solver<'State>) (setup: Setup) : Eval<'State> = startWith solver Traits.usual setup
 
     /// One iteration.
     let step (solver: Solver<'State>) (state: 'State) : Eval<'State> = solver.Typed.Step state

@@ -12,7 +12,7 @@ type ConstraintKind =
     /// c(x) ≤ 0, and where it is violated the other outputs mean nothing. It may be a yes/no answer (0 or 1).
     | Unrelaxable
 
-/// What an output after the constraints means. Solvers never see these.
+/// What an output after the constraints means. A stage gets them from `Eval.outputs`.
 [<RequireQualifiedAccess>]
 type ExtraKind =
     /// Any number, NaN too, that is only stored with the evaluation.

@@ -30,7 +30,7 @@ type internal PageSlot = { Hash: int; Place: int }
 
 /// A hash table of 2ᵏ points, half of whose slots are free.
 [<NoEquality; NoComparison>]
-type internal Page<'T> = { Entries: (struct (float[] * 'T))[]; Slots: PageSlot[] }
+type internal Page<'T> = { Entries: KeyValuePair<float[], 'T>[]; Slots: PageSlot[] }
 
 /// An immutable map from points: a page for each 1 in the binary form of their count, the smallest first. Adding a
 /// point merges pages as counting carries digits. A tree would leave copied paths all over the heap, and the
@@ -42,21 +42,34 @@ module internal PointMap =
 
     let empty<'T> : PointMap<'T> = { Pages = [] }
 
+    /// The newest value of a point.
     let tryFind (x: float[]) (map: PointMap<'T>) : 'T voption =
         let hash = Point.hash x
 
-        let rec search (pages: Page<'T> list) position =
+        // A page's entries are newest first, so the least place counts.
+        let rec search (pages: Page<'T> list) (position: int) (place: int) =
             match pages with
             | [] -> ValueNone
             | page :: older ->
                 match page.Slots[position &&& page.Slots.Length - 1] with
-                | { Place = 0 } -> search older hash
-                | slot when slot.Hash <> hash -> search pages (position + 1)
-                | slot ->
-                    let struct (point, value) = page.Entries[slot.Place - 1]
-                    if Point.equal point x then ValueSome value else search pages (position + 1)
+                | { Place = 0 } when place = 0 -> search older hash 0
+                | { Place = 0 } -> ValueSome page.Entries[place - 1].Value
+                | slot when slot.Hash = hash && (place = 0 || slot.Place < place) ->
+                    search
+                        pages
+                        (position + 1)
+                        (if Point.equal page.Entries[slot.Place - 1].Key x then slot.Place else place)
+                | _ -> search pages (position + 1) place
 
-        search map.Pages hash
+        search map.Pages hash 0
+
+    /// The value that was added before so many later ones.
+    let recent (age: int) (map: PointMap<'T>) : 'T =
+        let rec search (pages: Page<'T> list) (age: int) =
+            let entries = pages.Head.Entries
+            if age < entries.Length then entries[age].Value else search pages.Tail (age - entries.Length)
+
+        search map.Pages age
 
     let private occupy (slots: PageSlot[]) (slot: PageSlot) : unit =
         let mutable position = slot.Hash
@@ -66,7 +79,7 @@ module internal PointMap =
 
         slots[position &&& slots.Length - 1] <- slot
 
-    /// The point must not be in the map yet.
+    /// Earlier values of the point stay in the map.
     let add (x: float[]) (value: 'T) (map: PointMap<'T>) : PointMap<'T> =
         let rec sizeAfter size (pages: Page<'T> list) =
             match pages with
@@ -75,7 +88,7 @@ module internal PointMap =
 
         let size = sizeAfter 1 map.Pages
         let merged = { Entries = Array.zeroCreate size; Slots = Array.zeroCreate (2 * size) }
-        merged.Entries[0] <- struct (x, value)
+        merged.Entries[0] <- KeyValuePair(x, value)
         occupy merged.Slots { Hash = Point.hash x; Place = 1 }
 
         let rec absorb filled (pages: Page<'T> list) =

@@ -52,6 +52,7 @@ type Problem = internal {
     InequalityRows: LinearRow[]
     Known: (float[] -> float)[]
     FeasibleWithin: float
+    Traits: Traits
     VariableNames: string[]
     OutputNames: string[]
 } with
@@ -134,6 +135,7 @@ module Problem =
             InequalityRows = [||]
             Known = [||]
             FeasibleWithin = 1e-7
+            Traits = Traits.usual
             VariableNames = Array.init dimension (fun i -> "x" + string<int>(i + 1))
             OutputNames = [||]
         }
@@ -274,6 +276,16 @@ module Problem =
             refuse $"the feasibility tolerance cannot be {tolerance}"
 
         { problem with FeasibleWithin = tolerance }
+
+    /// Says whether solvers may take an objective for a failure because it is large and round, such as 1e20 beside 10.
+    /// They do by default, since many programs report a failure so. Pass false where such values are real.
+    let guessingPenalties (guesses: bool) (problem: Problem) : Problem = {
+        problem with
+            Traits = { GuessesPenalties = guesses }
+    }
+
+    /// What its solver is told beside the `Setup`.
+    let traits (problem: Problem) : Traits = problem.Traits
 
     /// Gives an evaluation up as failed after this long. Its token is cancelled; a function that does not
     /// watch one cannot be ended, and runs on unheard.

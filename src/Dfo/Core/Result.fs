@@ -4,8 +4,10 @@ open System
 
 /// What a run found: the best feasible point that it evaluated, else the least infeasible one.
 [<Sealed; StructuredFormatDisplay("{Display}")>]
-type Result internal (problem: Problem, solver: string, ledger: Ledger, stop: StopReason, elapsed: TimeSpan) =
-    let history = lazy (List.rev ledger.History)
+type Result
+    internal (problem: Problem, solver: string, ledger: Ledger, stop: StopReason, elapsed: TimeSpan, fault: exn option)
+    =
+    let history = lazy (Ledger.history ledger)
 
     /// The best evaluation; none if all failed.
     member _.Best: Evaluation option = ledger.Best
@@ -31,6 +33,9 @@ type Result internal (problem: Problem, solver: string, ledger: Ledger, stop: St
     member _.Notes: Note list = List.rev ledger.Notes
     /// Why the run ended.
     member _.Stop: StopReason = stop
+    /// The exception of a stage or an observer that ended the run, with its stack trace.
+    member _.Fault: exn option = fault
+
     /// The run's wall-clock time.
     member _.Elapsed: TimeSpan = elapsed
     /// The solver's name.
@@ -42,6 +47,13 @@ type Result internal (problem: Problem, solver: string, ledger: Ledger, stop: St
 
     /// A summary in a line.
     override this.ToString() : string =
-        let found = ledger.Best |> Option.fold (fun _ best -> string<Evaluation> best) "no evaluation succeeded"
+        let found =
+            match ledger.Best with
+            | Some best -> string<Evaluation> best
+            | None when ledger.Count = 0 -> "no evaluation succeeded"
+            | None ->
+                let cause, count = this.History |> List.countBy _.Failure |> List.maxBy snd
+                $"no evaluation succeeded, and {count} failed with: {cause.Value}"
+
         let spent = Print.count this.Evaluations "evaluation"
         $"{found}; {solver}, {spent}, {stop}"

@@ -38,7 +38,7 @@ module Session =
 
     /// `startWith`, for a run that has already spent a part of its budget on these evaluations.
     let internal startAfter
-        (own: (float[] * Outcome) list)
+        (own: (int * float[] * Outcome) list)
         (options: SessionOptions)
         (solver: Solver)
         (stop: Stop)
@@ -49,26 +49,30 @@ module Session =
 
         let translation, setup, notes = Translation.pose options.Seed problem
         let setup = { setup with Width = options.Width; Budget = stop.Limit }
+        let past = { Branch = solver.Untyped.Branch; Inherited = options.Earlier; Own = own }
         let solver = if Setup.dimension setup = 0 then onlyPoint solver.Name :> Solver else solver
         Method.refusal setup solver |> Option.iter refuse
-        let ledger, setup = WarmStart.apply problem translation setup { Inherited = options.Earlier; Own = own }
+        let ledger, told = Past.apply problem translation setup past
 
         Driver.advance {
             Problem = problem
-            Translation = translation
             Setup = setup
             Solver = solver.Untyped
             Stop = stop
             Ledger = Ledger.addNotes notes ledger
             // Behind a request, so that the driver also catches a fault in the start.
-            Next = Eval.spent |> Eval.bind (fun _ -> solver.Untyped.Start setup)
+            Next = Eval.spent |> Eval.bind (fun _ -> solver.Untyped.Start problem.Traits told)
             Need = Need.Nothing
+            Waiting = []
             UnderWay = []
+            Issued = List.fold (fun latest (id, _, _) -> max latest id) own.Length own
+            Repeats = None
             State = None
             Passed = []
             IdleSteps = 0
             Elapsed = TimeSpan.Zero
             Reason = StopReason.Unfinished
+            Fault = None
         }
 
     /// Begins a run. Raises `InvalidProblemException` if the problem is invalid or the solver cannot treat it.
@@ -90,36 +94,29 @@ module Session =
     /// on the order of the answers, unless each `ask` is answered whole.
     let isRacing (session: Session) : bool = session.Need.IsAny
 
-    /// The points of `ask` in the solver's variables, and those that wait behind them.
-    let private asked (session: Session) : struct (float[] list * float[] list) =
-        let rec exceeds count (points: float[] list) =
-            not points.IsEmpty && (count <= 0 || exceeds (count - 1) points.Tail)
-
-        let first count points =
-            if exceeds count points then
-                struct (List.take count points, List.skip count points)
-            else
-                struct (points, [])
+    /// The points of `ask` in the solver's variables. They are shared: never write to them.
+    let internal asked (session: Session) : Pending list =
+        let first (count: int) = List.truncate count session.Waiting
 
         match session.Need with
-        | _ when not session.Reason.IsUnfinished -> struct (session.UnderWay, [])
-        | Need.Nothing -> struct ([], [])
-        | Need.Estimates points -> first session.Setup.Width points
-        | Need.All points
-        | Need.Any points -> first (min session.Setup.Width (session.Stop.Room session.Ledger)) points
+        | _ when not session.Reason.IsUnfinished -> session.UnderWay
+        | Need.Nothing -> []
+        | Need.Estimates -> first session.Setup.Width
+        | Need.All
+        | Need.Any -> first (min session.Setup.Width (session.Stop.Room session.Ledger))
 
-    /// The points of `ask`, which may be shared: never write to them.
-    let internal peek (session: Session) : float[][] =
-        let struct (points, _) = asked session
-        let views = Array.ofList points
+    /// An asked point in the user's variables, in a new array.
+    let internal toUser (session: Session) (point: Pending) : Pending = {
+        point with
+            X = Translation.toUser session.Ledger.Translation point.X
+    }
 
-        for i in 0 .. views.Length - 1 do
-            views[i] <- Translation.view session.Translation views[i]
+    /// The points to evaluate next, with their ids; none once the run has ended.
+    let pending (session: Session) : Pending list =
+        List.map (toUser session) (asked session)
 
-        views
-
-    /// The points to evaluate next; none once the run has ended.
-    let ask (session: Session) : float[] list = [ for x in peek session -> Vec.copy x ]
+    /// The points of `pending` alone.
+    let ask (session: Session) : float[] list = pending session |> List.map _.X
 
     /// The outcome as the session records it: a copy, or the failure that it amounts to.
     let internal verify (outcome: Outcome) (session: Session) : Outcome =
@@ -130,53 +127,70 @@ module Session =
 
         Outcome.verify (1 + session.Setup.Constraints.Length) extras.Length outcome
 
-    let private record (session: Session) (x: float[]) (outcome: Outcome) (ledger: Ledger) : Ledger =
-        if asksSurrogate session then
-            Ledger.addEstimate session.Problem session.Setup x (verify outcome session) ledger
-        else
-            let userX = Translation.view session.Translation x
-            Ledger.addEvaluation session.Problem session.Setup x userX (verify outcome session) ledger
+    /// Records results of asked points, with the run's clock at this time. The other asked points may be under way.
+    let internal record
+        (elapsed: TimeSpan)
+        (areUnderWay: bool)
+        (results: (Pending * Outcome) list)
+        (session: Session)
+        : Session =
+        let add (ledger: Ledger) (point: Pending, outcome: Outcome) =
+            if asksSurrogate session then
+                Ledger.addEstimate point.X (verify outcome session) ledger
+            else
+                Ledger.addEvaluation point.Id point.X (verify outcome session) ledger
 
-    /// `tellSome`, with the run's clock at this time.
-    let internal tellAt (elapsed: TimeSpan) (outcomes: Outcome option[]) (session: Session) : Session =
-        let struct (points, behind) = asked session
+        // Results come in the order of the points, so one pass removes them.
+        let rec without (told: (Pending * Outcome) list) (kept: Pending list) (points: Pending list) =
+            match told, points with
+            | (first, _) :: later, point :: rest when first.Id = point.Id -> without later kept rest
+            | _ :: _, point :: rest -> without told (point :: kept) rest
+            | _ -> List.fold (fun rest point -> point :: rest) points kept
 
+        let waiting = if isRacing session then [] else without results [] session.Waiting
+        let keeps = isRacing session || not session.Reason.IsUnfinished || areUnderWay && not (asksSurrogate session)
+
+        Driver.advance {
+            session with
+                Ledger = List.fold add session.Ledger results
+                Need = if waiting.IsEmpty then Need.Nothing else session.Need
+                Waiting = waiting
+                UnderWay = if keeps then without results [] (asked session) else []
+                Passed = []
+                IdleSteps = if asksSurrogate session then session.IdleSteps else 0
+                Elapsed = elapsed
+        }
+
+    /// The point with an id among some that are waited for, or the error for an id that is unknown or already told.
+    let internal findPending (id: int) (points: Pending list) : Pending =
+        match points |> List.tryFind (fun point -> point.Id = id) with
+        | Some point -> point
+        | None ->
+            invalidArg (nameof id) $"no point with the id {id} is waiting: it was never asked for, or is already told"
+
+    let internal requireAll (outcomes: 'T list) (points: Pending list) : unit =
         if outcomes.Length <> points.Length then
             invalidArg
                 (nameof outcomes)
                 $"{points.Length} points were asked for, but there are {outcomes.Length} outcomes"
 
-        let rec take index (rest: float[] list) ledger unanswered =
-            match rest with
-            | [] -> struct (ledger, List.rev unanswered)
-            | x :: later when outcomes[index].IsNone -> take (index + 1) later ledger (x :: unanswered)
-            | x :: later -> take (index + 1) later (record session x outcomes[index].Value ledger) unanswered
+    /// Answers one point of `pending`, in any order. The others count as under way, so their results are still taken
+    /// after a stop rule has ended the run. Raises `ArgumentException` for an id that is not pending.
+    let tellOne (id: int) (outcome: Outcome) (session: Session) : Session =
+        record session.Elapsed true [ findPending id (asked session), outcome ] session
 
-        let struct (ledger, unanswered) = take 0 points session.Ledger []
+    /// Answers some of the points of `ask`, with an entry for each. Those left at `None` are asked again.
+    let tellSome (outcomes: Outcome option list) (session: Session) : Session =
+        let points = asked session
 
-        let need, underWay =
-            match session.Need, unanswered @ behind with
-            | _ when isRacing session || not session.Reason.IsUnfinished -> Need.Nothing, unanswered
-            | _, [] -> Need.Nothing, []
-            | Need.Estimates _, rest -> Need.Estimates rest, []
-            | _, rest -> Need.All rest, []
+        requireAll outcomes points
+
+        let results = List.map2 (fun point -> Option.map (fun outcome -> point, outcome)) points outcomes
 
         if isFinished session then
             session
         else
-            Driver.advance {
-                session with
-                    Ledger = ledger
-                    Need = need
-                    UnderWay = underWay
-                    Passed = []
-                    IdleSteps = if asksSurrogate session then session.IdleSteps else 0
-                    Elapsed = elapsed
-            }
-
-    /// Answers some of the points of `ask`, with an entry for each. Those left at `None` are asked again.
-    let tellSome (outcomes: Outcome option list) (session: Session) : Session =
-        tellAt session.Elapsed (Array.ofList outcomes) session
+            record session.Elapsed false (List.choose id results) session
 
     /// Answers the points of `ask`, in order. NaN or a wrong number of values makes a failed evaluation.
     let tell (outcomes: Outcome list) (session: Session) : Session =
@@ -194,11 +208,12 @@ module Session =
 
     /// Goes on under another stop rule, which counts from the start of the run.
     let continueUntil (stop: Stop) (session: Session) : Session =
-        Driver.advance { session with Stop = stop; Reason = StopReason.Unfinished; Passed = [] }
+        Driver.advance { session with Stop = stop; Reason = StopReason.Unfinished; Fault = None; Passed = [] }
 
     /// Where the solver was looking after its latest iteration, in the user's variables.
     let shape (session: Session) : Shape option =
-        let point, step = Translation.toUser session.Translation, Translation.stepToUser session.Translation
+        let translation = session.Ledger.Translation
+        let point, step = Translation.toUser translation, Translation.stepToUser translation
 
         session.State
         |> Option.bind session.Solver.Shape
@@ -209,5 +224,4 @@ module Session =
             | Shape.Simplex vertices -> Shape.Simplex(Array.map point vertices))
 
     /// The result so far.
-    let result (session: Session) : Result =
-        Result(session.Problem, session.Solver.Name, session.Ledger, session.Reason, session.Elapsed)
+    let result (session: Session) : Result = session.Result

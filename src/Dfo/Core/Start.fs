@@ -57,4 +57,4 @@ module Start =
         }
 
     /// `evaluateUntil` a trial has values that a method can work from.
-    let evaluate (setup: Setup) : Eval<Trial list> = evaluateUntil Trial.isUsable setup
+    let evaluate (setup: Setup) : Eval<Trial list> = evaluateUntil Trial.hasValues setup

@@ -18,9 +18,9 @@ type StopReason =
     | Converged
     /// A feasible point has an infinitely good objective.
     | Unbounded
-    /// The solver went on asking only for points that were known or not allowed.
+    /// The solver went on asking only for points that were known or not allowed, or gave up because every one failed.
     | Stalled
-    /// The solver or an observer raised an exception. The evaluations up to then are kept.
+    /// The solver or an observer raised an exception. The evaluations are kept, and `Result.Fault` has the stack trace.
     | Faulted of cause: string
 
     /// The reason in a few words.
@@ -57,7 +57,7 @@ type StopReason =
 
 /// What stop rules look at.
 [<NoEquality; NoComparison>]
-type internal Gauges = { Ledger: Ledger; Elapsed: TimeSpan; Maximizes: bool; StepSize: unit -> float }
+type internal Gauges = { Ledger: Ledger; Elapsed: TimeSpan; StepSize: unit -> float }
 
 /// When to end a run. A run also ends when its solver converges.
 [<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
@@ -128,7 +128,8 @@ module Stop =
         rule StopReason.TargetReached (fun () -> $"at the target {Print.number objective}") (fun gauges ->
             match gauges.Ledger.Best with
             | Some best when best.Feasible ->
-                if gauges.Maximizes then best.Objective >= objective else best.Objective <= objective
+                let sign = gauges.Ledger.Translation.Sign
+                sign * best.Objective <= sign * objective
             | _ -> false)
 
     /// Ends after so many evaluations in a row without a better point.

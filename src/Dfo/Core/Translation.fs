@@ -2,52 +2,46 @@ namespace Dfo
 
 open Dfo.Numerics
 
-/// Between the user's problem and the solver's setup, which lacks the fixed variables.
+/// The one place where the user's variables and outputs become the solver's: it minimizes, and has no fixed variables.
+[<NoEquality; NoComparison>]
 type internal Translation = {
-    /// The user's index of each of the solver's variables.
-    Free: int[]
-    /// A user's point with the fixed variables at their values and the others at zero.
-    Template: float[]
+    Variables: Subspace
+    /// −1 for an objective that is maximized.
+    Sign: float
+    Constraints: ConstraintKind[]
+    Tolerance: float
+    /// The index of the output that says whether an evaluation is charged.
+    Charge: int option
 }
 
 module internal Translation =
 
-    let private scatter (background: float[]) (translation: Translation) (x: float[]) : float[] =
-        let full = Vec.copy background
-
-        for i in 0 .. translation.Free.Length - 1 do
-            full[translation.Free[i]] <- x[i]
-
-        full
-
     /// A new array in the user's variables.
-    let toUser (translation: Translation) (x: float[]) : float[] =
-        scatter translation.Template translation x
+    let toUser (translation: Translation) (x: float[]) : float[] = Subspace.embed translation.Variables x
 
     /// `toUser` for a reader: x itself where no variable is fixed, so that a history holds each point once.
     let view (translation: Translation) (x: float[]) : float[] =
-        if x.Length = translation.Template.Length then x else toUser translation x
+        if x.Length = translation.Variables.Anchor.Length then x else toUser translation x
 
     /// Like `toUser`, for a difference of points.
     let stepToUser (translation: Translation) (step: float[]) : float[] =
-        scatter (Array.zeroCreate translation.Template.Length) translation step
+        Subspace.embed { translation.Variables with Anchor = Array.zeroCreate translation.Variables.Anchor.Length } step
 
-    /// A new array without the fixed variables.
+    /// A new array in the solver's variables.
     let toSolver (translation: Translation) (values: float[]) : float[] =
-        translation.Free |> Array.map (fun index -> values[index])
+        Subspace.pick translation.Variables values
 
-    /// What the fixed variables leave of a right-hand side is rounding below this share of it.
-    [<Literal>]
-    let private Rounding: float = 1e-14
+    /// The trial of a solver's point, from the user's outputs or from null for a failure. It shares no array with
+    /// either, so a stage that writes to it cannot change the history.
+    let toTrial (translation: Translation) (number: int) (x: float[]) (outputs: float[]) : Trial =
+        let kinds, x = translation.Constraints, Vec.copy x
 
-    let private reduceRow (translation: Translation) (row: LinearRow) : LinearRow =
-        let terms = Vec.multiply row.Coefficients translation.Template
-        let rest = row.Bound - Array.sum terms
-
-        {
-            Coefficients = toSolver translation row.Coefficients
-            Bound = if abs rest <= Rounding * Vec.normInfinity terms then 0.0 else rest
-        }
+        if isNull outputs then
+            { Trial.withoutValues Standing.Failed kinds.Length x with Number = number }
+        else
+            let constraints = if kinds.Length = 0 then Array.empty else Array.sub outputs 1 kinds.Length
+            let trial = Trial.ofValues kinds translation.Tolerance x (translation.Sign * outputs[0]) constraints
+            { trial with Number = number }
 
     /// The least and the greatest value that a variable can really take.
     let private range (problem: Problem) (index: int) (kind: Variable) : float * float =
@@ -76,32 +70,33 @@ module internal Translation =
     /// The setup of a problem, and what the user should be told about it.
     let pose (seed: int) (problem: Problem) : Translation * Setup * string list =
         let lower, upper = problem.Variables |> Array.mapi (range problem) |> Array.unzip
+        let kinds, stated = Problem.constraints problem, problem.StartPoints
+        let free = [| 0 .. lower.Length - 1 |] |> Array.filter (fun i -> lower[i] < upper[i])
 
         let translation = {
-            Free = [| 0 .. lower.Length - 1 |] |> Array.filter (fun i -> lower[i] < upper[i])
-            Template = Array.map2 (fun low high -> if low < high then 0.0 else low) lower upper
+            Variables = { Free = free; Anchor = lower }
+            Sign = if problem.Sense.IsMaximize then -1.0 else 1.0
+            Constraints = kinds
+            Tolerance = problem.FeasibleWithin
+            Charge = problem.Simulation.Extras |> Array.tryFindIndex _.IsCharge |> Option.map ((+) (1 + kinds.Length))
         }
 
-        let reduce = toSolver translation
+        let setup =
+            Subspace.restrict translation.Variables {
+                Setup.ofBox lower upper lower with
+                    Starts = if stated.IsEmpty then sampledStarts seed lower upper problem else stated
+                    Granularity = problem.Variables |> Array.map _.Granularity
+                    Scales = problem.StepSizes
+                    Constraints = kinds
+                    LinearEqualities = problem.EqualityRows
+                    LinearInequalities = problem.InequalityRows
+                    KnownConstraints = Problem.knownConstraints problem
+                    Tolerance = problem.FeasibleWithin
+                    HasSurrogate = problem.Surrogate.IsSome
+                    Seed = seed
+            }
 
-        let stated = problem.StartPoints
-        let starts = List.map reduce (if stated.IsEmpty then sampledStarts seed lower upper problem else stated)
-
-        let setup = {
-            Setup.ofBox (reduce lower) (reduce upper) starts.Head with
-                Granularity = problem.Variables |> Array.map _.Granularity |> reduce
-                Scales = Option.map reduce problem.StepSizes
-                Constraints = Problem.constraints problem
-                LinearEqualities = Array.map (reduceRow translation) problem.EqualityRows
-                LinearInequalities = Array.map (reduceRow translation) problem.InequalityRows
-                KnownConstraints =
-                    Problem.knownConstraints problem |> Array.map (fun known -> toUser translation >> known)
-                Tolerance = problem.FeasibleWithin
-                HasSurrogate = problem.Surrogate.IsSome
-                Seed = seed
-        }
-
-        let snapped = starts |> List.map (fun x -> Setup.snap x setup)
-        let moved = not stated.IsEmpty && snapped <> starts
+        let snapped = setup.Starts |> List.map (fun x -> Setup.snap x setup)
+        let moved = not stated.IsEmpty && snapped <> setup.Starts
         let notes = if moved then [ "x0 was moved to the nearest point within the bounds and on the grid" ] else []
         translation, { setup with Starts = snapped }, notes

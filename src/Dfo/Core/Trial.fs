@@ -17,7 +17,7 @@ type Standing =
     | Rejected
 
 /// A point with its values as a solver sees them: to be minimized, and without the fixed variables.
-/// Its arrays are shared, so never write to them.
+/// States share its arrays, so never write to them. The history and the result have their own.
 [<StructuredFormatDisplay("{Display}")>]
 type Trial = {
     /// Which evaluation of the run this was, from 1; 0 for a rejected point or an estimate.
@@ -100,37 +100,25 @@ module Trial =
         Array.zip kinds trial.Constraints
         |> Array.tryFindIndex (fun (kind, value) -> trial.Standing.IsBarred && kind.IsUnrelaxable && value > tolerance)
 
-    /// Whether all values are finite and meaningful, so that a model may be built on them.
-    let isUsable (trial: Trial) : bool =
+    /// Whether the trial has a finite objective and violation that mean something. A constraint may be at −∞.
+    /// `Classification` also tells a penalty from a value.
+    let hasValues (trial: Trial) : bool =
         (trial.Standing.IsFeasible || trial.Standing.IsInfeasible)
         && abs trial.Objective < infinity
-        && Vec.isFinite trial.Constraints
+        && trial.Infeasibility < infinity
 
-    /// Whether a value is a program's way to say "failed", such as 1e20: far above the usual one, and too round
-    /// to have been computed.
-    let private isPenalty (usual: float) (value: float) : bool =
-        let isRound () =
-            let mantissa = value / 10.0 ** floor (log10 value)
-            abs (mantissa - round mantissa) < 1e-9
+    /// Whether it `hasValues`, and all of them are finite.
+    let isUsable (trial: Trial) : bool =
+        hasValues trial && Vec.isFinite trial.Constraints
 
-        value >= 1e5 && value > 1e4 * abs usual && (value >= 1e30 || isRound ())
+    /// The objective and then the constraints, as models take them. A constraint at −∞ is satisfied, and counts as −1.
+    let outputs (trial: Trial) : float[] =
+        let constraints = trial.Constraints
 
-    /// Whether an evaluation marks a place to keep out of: it failed, broke an unrelaxable constraint, or gave
-    /// +∞ or a penalty where the reference has values.
-    let internal isDeadEnd (reference: Trial) (trial: Trial) : bool =
-        match trial.Standing with
-        | Standing.Rejected -> false
-        | Standing.Failed
-        | Standing.Barred -> true
-        | Standing.Feasible
-        | Standing.Infeasible ->
-            trial.Objective = infinity
-            || trial.Infeasibility = infinity
-            || isPenalty reference.Objective trial.Objective
-
-    /// Whether a trial is usable, and no dead end beside the reference.
-    let internal isUsableBeside (reference: Trial) (trial: Trial) : bool =
-        isUsable trial && not (isDeadEnd reference trial)
+        Vec.init (constraints.Length + 1) (fun i ->
+            if i = 0 then trial.Objective
+            elif constraints[i - 1] = -infinity then -1.0
+            else constraints[i - 1])
 
     /// The order of the extreme barrier: by standing, then infeasibility, then objective. Negative if the first is better.
     let order (first: Trial) (second: Trial) : int =

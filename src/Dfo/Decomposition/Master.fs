@@ -8,6 +8,7 @@ open Dfo.Numerics
 type internal Master = {
     /// The problem, with Δ₀ as its scales.
     Whole: Setup
+    Traits: Traits
     /// x*: the best trial in the cache.
     Incumbent: Trial
     /// Of Δ_cache, the mesh that it was found on.
@@ -35,12 +36,13 @@ module internal Master =
     [<Literal>]
     let private ExploringLevel: int = -1
 
-    let create (setup: Setup) (best: Trial) (level: int) (latest: int) : Master = {
+    let create (traits: Traits) (setup: Setup) (best: Trial) (level: int) (latest: int) : Master = {
         Whole = {
             setup with
                 Scales = Some(Vec.scale (if setup.Scales.IsSome then 1.0 else FirstSteps) (Setup.scales setup))
                 Earlier = []
         }
+        Traits = traits
         Incumbent = best
         IncumbentLevel = level
         MasterLevel = level
@@ -106,6 +108,7 @@ module internal Master =
             LastLevel = master.MasterLevel
             After = master.Latest
             Seed = seed
+            Traits = master.Traits
         }
 
         Subtask.create master.Whole assignment, { master with Random = rng }

@@ -123,13 +123,13 @@ module PsdMads =
             (fun crew _ -> if isPollDue crew then beginPoll crew else beginIteration options crew)
             crew
 
-    let private start (options: PsdMadsOptions) (setup: Setup) : Eval<Crew> =
+    let private start (options: PsdMadsOptions) (traits: Traits) (setup: Setup) : Eval<Crew> =
         DirectSearch.start setup
         |> Eval.map (fun first ->
             let workers = workerCount options setup
 
             let tasks, master =
-                (Master.create setup first.Barrier.Best (Mesh.level first.Mesh) first.Newest, [ 2..workers ])
+                (Master.create traits setup first.Barrier.Best (Mesh.level first.Mesh) first.Newest, [ 2..workers ])
                 ||> List.mapFold (fun master _ -> Master.firstTask options.SubspaceSize master)
 
             { Master = master; Busy = []; Queue = tasks; Answers = workers; Unpaid = 0 })
@@ -151,12 +151,12 @@ module PsdMads =
     let create (options: PsdMadsOptions) : Solver<PsdMadsState> =
         let wrap = Eval.map (fun crew -> { Crew = crew })
 
-        Method.define
+        Method.defineWith
             "psd-mads"
-            (start options >> wrap)
+            (fun traits -> start options traits >> wrap)
             (_.Crew >> dispatch options >=> Crew.collect options.Pacing >> wrap)
         |> Method.described "MADS in small random subspaces side by side: for many variables and many jobs"
-        |> Method.treating (List.except [ Feature.LinearEqualities ] Feature.all)
+        |> Method.treating DirectSearch.features
         |> Method.refusing (fun _ -> objection options)
         |> Method.convergingWhen (masterMesh >> Mesh.isExhausted)
         |> Method.showing (fun state -> Some(Shape.Frame(state.Incumbent.X, Mesh.frameSizes (masterMesh state))))

@@ -27,6 +27,7 @@ type internal Assignment = {
     /// The number of the newest trial when it was handed out.
     After: int
     Seed: int
+    Traits: Traits
 }
 
 /// A direct search in some of the variables, between two of its iterations.
@@ -46,15 +47,16 @@ type internal Subtask = {
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Subtask =
 
-    let private searchFrom (setup: Setup) (variables: int[]) (seed: int) (level: int) (centre: Trial) : State =
-        let part = { Subspace.restrict variables centre.X setup with Seed = seed; Width = 1; HasSurrogate = false }
+    let private searchFrom (setup: Setup) (assignment: Assignment) (seed: int) (level: int) (centre: Trial) : State =
+        let whole = { setup with Starts = [ centre.X ]; Seed = seed; Width = 1; HasSurrogate = false }
+        let part = Subspace.restrict { Free = assignment.Variables; Anchor = centre.X } whole
         let state = DirectSearch.ofTrials [ { centre with X = part.Starts.Head } ] part
-        { state with Mesh = Mesh.refine level state.Mesh }
+        Slot.write Slot.traits assignment.Traits { state with Mesh = Mesh.refine level state.Mesh }
 
     let create (setup: Setup) (assignment: Assignment) : Subtask = {
         Assignment = assignment
         Anchor = assignment.Origin.X
-        Search = searchFrom setup assignment.Variables assignment.Seed assignment.FirstLevel assignment.Origin
+        Search = searchFrom setup assignment assignment.Seed assignment.FirstLevel assignment.Origin
         Used = 0
         Gained = false
     }
@@ -70,7 +72,7 @@ module internal Subtask =
     let catchUp (setup: Setup) (best: Trial) (level: int) (task: Subtask) : Subtask =
         if Trial.beats task.Search.Barrier.Best best then
             let seed = task.Search.Setup.Seed + 1
-            { task with Anchor = best.X; Search = searchFrom setup task.Assignment.Variables seed level best }
+            { task with Anchor = best.X; Search = searchFrom setup task.Assignment seed level best }
         else
             task
 
@@ -79,7 +81,7 @@ module internal Subtask =
         let isPaid (trial: Trial) = trial.Number > task.Assignment.After
 
         iteration (DirectSearch.openIteration task.Search)
-        |> Eval.through (Subspace.embed task.Assignment.Variables task.Anchor)
+        |> Eval.through (Subspace.embed { Free = task.Assignment.Variables; Anchor = task.Anchor })
         |> Eval.map (fun search -> {
             task with
                 Search = search

@@ -55,7 +55,7 @@ module internal Calibration =
 
     /// The largest change of an output, in fair changes. A step to a point without values was too long.
     let private response (fair: float[]) (centre: Trial) (trial: Trial) : float =
-        if LocalModel.hasValues trial then
+        if Trial.hasValues trial then
             Vec.divide (changes centre trial) fair |> Array.filter (Double.IsNaN >> not) |> Array.fold max 0.0
         else
             infinity
@@ -108,19 +108,20 @@ module internal Calibration =
 
     /// Whether a step's huge objective is a program's way to say "failed", and so no sign of a wrong unit. A tenth of
     /// the step then meets the same wall or none, where a computed value would fall by a power of ten.
-    let private meetsPenalty (centre: Trial) (step: Trial) : Eval<bool> =
+    let private meetsPenalty (state: State) (centre: Trial) (step: Trial) : Eval<bool> =
         Eval.evaluate (Vec.addScaled 0.1 (Vec.subtract step.X centre.X) centre.X)
         |> Eval.map (fun near ->
             let left = abs (near.Objective - centre.Objective) / (step.Objective - centre.Objective)
-            left > 0.5 || left < 1.0 / Tolerated && LocalModel.informs centre near)
+            left > 0.5 || left < 1.0 / Tolerated && LocalModel.informs state centre near)
 
     /// The variables whose steps say something of their scales.
-    let private telling (centre: Trial) (steps: Trial[]) : Eval<int list> =
+    let private telling (state: State) (centre: Trial) (steps: Trial[]) : Eval<int list> =
         let keep (kept: int list) (i: int) =
-            if LocalModel.informs centre steps[i] then
+            if LocalModel.informs state centre steps[i] then
                 Done(i :: kept)
-            elif LocalModel.hasValues steps[i] then
-                meetsPenalty centre steps[i] |> Eval.map (fun isPenalty -> if isPenalty then kept else i :: kept)
+            elif Trial.hasValues steps[i] then
+                meetsPenalty state centre steps[i]
+                |> Eval.map (fun isPenalty -> if isPenalty then kept else i :: kept)
             else
                 Done kept
 
@@ -158,8 +159,8 @@ module internal Calibration =
     /// Rescales the mesh in the real variables that are off the scale, from a centre and a step along each axis.
     /// Scales that the user gave are left alone.
     let rescale (centre: Trial) (steps: Trial[]) (state: State) : Eval<State> =
-        if state.Setup.Scales.IsNone && Mesh.level state.Mesh = 0 && LocalModel.hasValues centre then
-            Proposal.absorb centre.X (telling centre steps) state
+        if state.Setup.Scales.IsNone && Mesh.level state.Mesh = 0 && Trial.hasValues centre then
+            Proposal.absorb centre.X (telling state centre steps) state
             |> Eval.bind (fun (variables, after) -> rescaleAmong variables centre steps after)
         else
             Done state

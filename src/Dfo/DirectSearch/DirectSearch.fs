@@ -12,7 +12,7 @@ module DirectSearch =
         let isMeasured kind value =
             kind = ConstraintKind.Unrelaxable && value > 0.0 && value <> 1.0
 
-        Trial.isUsable trial
+        Trial.hasValues trial
         || trial.Standing.IsBarred
            && trial.Infeasibility < infinity
            && Array.exists2 isMeasured setup.Constraints trial.Constraints
@@ -63,12 +63,26 @@ module DirectSearch =
                 Rng = Rng.ofSeed (seed ^^^ state.Iteration)
         }
 
+    /// What a direct search treats. Linear equalities leave no point of a mesh to try.
+    let features: Feature list = [
+        Feature.Inequalities
+        Feature.Equalities
+        Feature.Unrelaxable
+        Feature.Granular
+        Feature.LinearInequalities
+        Feature.KnownConstraints
+    ]
+
     /// Like `define`, with a stage that runs once, after the starts. The barrier takes its trials in.
     let internal defineAfter (opening: Stage<State>) (name: string) (iteration: Stage<State>) : Solver<State> =
         let settle (state: State) = { state with Barrier = Barrier.admitFresh state }
 
-        Method.define name (start >=> opening >> Eval.map settle) (openIteration >> iteration)
-        |> Method.treating (List.except [ Feature.LinearEqualities ] Feature.all)
+        let first (traits: Traits) =
+            start >=> Stage.update (Slot.write Slot.traits traits) >=> opening >> Eval.map settle
+
+        Method.defineWith name first (openIteration >> iteration)
+        |> Method.knownBy (fun state -> [ state.Trials ])
+        |> Method.treating features
         |> Method.convergingWhen (fun state -> Mesh.isExhausted state.Mesh)
         |> Method.showing (fun state ->
             Some(Shape.Frame((fst (Barrier.centres state.Barrier)).X, Mesh.frameSizes state.Mesh)))

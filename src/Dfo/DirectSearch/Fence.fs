@@ -35,7 +35,7 @@ module internal Fence =
             |> Array.takeWhile (fun neighbour -> neighbour.Distance <= reach)
             |> Array.truncate (TrialsPerVariable * (n + 1))
 
-        let informs = LocalModel.informs model.Origin
+        let informs = LocalModel.informs state model.Origin
         let good, bad = near |> Array.partition (_.Trial >> informs)
         let steps = Array.map (fun (neighbour: Neighbour) -> Vec.scale (1.0 / radius) neighbour.Step)
 

@@ -53,14 +53,14 @@ module internal FirstSteps =
     let define (name: string) (iteration: Stage<State>) : Solver<State> =
         let solver = DirectSearch.defineAfter take name iteration
 
-        let start (setup: Setup) =
+        let start (traits: Traits) (setup: Setup) =
             eval {
                 if sharesBatch setup then
                     let unknown = Trial.withoutValues Standing.Failed 0 setup.Starts.Head
                     let steps = DirectSearch.ofTrials [ unknown ] setup |> withFineMesh |> alongAxes 1 unknown
                     do! Eval.evaluateAll (Array.append [| unknown.X |] (Array.map _.Point steps)) |> Eval.map ignore
 
-                return! Method.start solver setup
+                return! Method.startWith solver traits setup
             }
 
         Solver<State> { solver.Typed with Start = start }

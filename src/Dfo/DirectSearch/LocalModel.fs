@@ -21,15 +21,9 @@ module LocalModel =
 
     let private latest: Slot<LocalModel option> = Slot.create "model" None
 
-    /// Whether a trial can enter a model. A constraint at −∞ does not keep it out.
-    let internal hasValues (trial: Trial) : bool =
-        (trial.Standing.IsFeasible || trial.Standing.IsInfeasible)
-        && abs trial.Objective < infinity
-        && trial.Infeasibility < infinity
-
     /// Whether a trial can enter a model around this centre.
-    let internal informs (centre: Trial) (trial: Trial) : bool =
-        hasValues trial && not (Trial.isDeadEnd centre trial)
+    let internal informs (state: State) (centre: Trial) : Trial -> bool =
+        Classification.canModel (Slot.read Slot.traits state) centre.Objective
 
     let private outputsOf (setup: Setup) (trial: Trial) : float[] =
         Array.concat [
@@ -65,12 +59,18 @@ module LocalModel =
     let private fitAround (centre: Trial) (state: State) : LocalModel option * State =
         let neighbours, state = Neighbours.around centre.X state
 
+        let informs = informs state centre
+
         let sample =
             neighbours
-            |> Array.filter (fun neighbour -> neighbour.Distance > 0.0 && informs centre neighbour.Trial)
+            |> Array.filter (fun neighbour -> neighbour.Distance > 0.0 && informs neighbour.Trial)
             |> Array.truncate (Neighbours.sampleSize centre.X.Length - 1)
 
-        let outputs = if hasValues centre && sample.Length >= centre.X.Length then tryFit centre sample state else None
+        let outputs =
+            if Trial.hasValues centre && sample.Length >= centre.X.Length then
+                tryFit centre sample state
+            else
+                None
 
         match outputs with
         | None -> None, state

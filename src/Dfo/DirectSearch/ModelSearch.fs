@@ -130,7 +130,7 @@ module ModelSearch =
 
                 // Where shorter steps failed too, the radius goes below them all.
                 let next =
-                    if not (LocalModel.informs model.Origin first) then
+                    if not (LocalModel.informs state model.Origin first) then
                         AfterFailure * lengthOf first.X
                     elif ratio = 0.0 && trials.Length > 1 then
                         0.5 * List.min [ for trial in trials -> lengthOf trial.X ]

@@ -103,7 +103,7 @@ module NelderMead =
     /// Whether the simplex has lost a dimension, other than by lying on a face of the box. There it may go on.
     let private isFlat (edges: float[][]) : bool =
         let moving = Array.transpose edges |> Array.filter (Array.exists ((<>) 0.0)) |> Array.length
-        (Simplex.independent moving (Flat * Mat.largestEntry edges) id edges).Length < moving
+        (fst (GramSchmidt.independent moving (Flat * Mat.largestEntry edges) edges)).Length < moving
 
     /// Whether the simplex is tiny, or flat. Flatness costs n³, so it is looked for every n moves.
     let private hasCollapsed (options: NelderMeadOptions) (state: NelderMeadState) : bool =

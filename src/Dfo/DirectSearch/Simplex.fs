@@ -136,19 +136,3 @@ module Simplex =
         |> Array.map (fun vertex -> Vec.addScaled coefficients.Shrinkage (Vec.subtract vertex.X best.X) best.X)
         |> Eval.evaluateAll
         |> Eval.map (Array.append [| best |] >> ofTrials)
-
-    /// The first steps, up to a count, that each leave the span of those before by more than a distance.
-    let internal independent (count: int) (distance: float) (step: 'T -> float[]) (items: 'T seq) : 'T[] =
-        let basis, chosen = ResizeArray<float[]>(), ResizeArray<'T>()
-
-        for item in items |> Seq.takeWhile (fun _ -> chosen.Count < count) do
-            let rest = Array.copy (step item)
-
-            for axis in basis do
-                Vec.addScaledInPlace -(Vec.dot axis rest) axis rest
-
-            if Vec.norm rest > distance then
-                basis.Add(Vec.normalize rest)
-                chosen.Add item
-
-        chosen.ToArray()

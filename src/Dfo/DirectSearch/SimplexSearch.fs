@@ -31,15 +31,13 @@ module SimplexSearch =
         let others =
             neighbours
             |> Seq.filter (fun neighbour ->
-                Vec.normInfinity neighbour.Step <= VertexReach * frame && LocalModel.hasValues neighbour.Trial)
+                Vec.normInfinity neighbour.Step <= VertexReach * frame && Trial.hasValues neighbour.Trial)
             |> Seq.sortWith (fun first second -> Trial.order first.Trial second.Trial)
-            |> Simplex.independent leader.X.Length (LeastHeight * frame) _.Step
+            |> Array.ofSeq
 
-        (if others.Length = leader.X.Length then
-             Some(Array.append [| leader |] (Array.map _.Trial others))
-         else
-             None),
-        state
+        let chosen, _ = GramSchmidt.independent leader.X.Length (LeastHeight * frame) (others |> Seq.map _.Step)
+        let simplex = Array.append [| leader |] [| for k in chosen -> others[k].Trial |]
+        (if chosen.Length = leader.X.Length then Some simplex else None), state
 
     /// Moves a simplex of earlier trials on the mesh, until it would have to shrink or has long found no better point.
     let nelderMead (state: State) : Eval<State> =

@@ -1,5 +1,7 @@
 namespace Dfo.DirectSearch
 
+open Dfo
+
 /// A place in the state where a stage keeps a value from one iteration to the next.
 type Slot<'T> = private { Key: string; Initial: 'T }
 
@@ -21,3 +23,6 @@ module Slot =
         state with
             Memory = state.Memory.Add(slot.Key, box value)
     }
+
+    /// The problem's traits, which every stage may read.
+    let traits: Slot<Traits> = create "traits" Traits.usual

@@ -98,7 +98,7 @@ module Vns =
 
             Eval.evaluateAll points
             |> Eval.bind (fun trials ->
-                match trials |> Array.filter (fun trial -> LocalModel.hasValues trial && not (isLevel trial)) with
+                match trials |> Array.filter (fun trial -> Trial.hasValues trial && not (isLevel trial)) with
                 | [||] when remaining <= points.Length -> Done trials[0]
                 | [||] ->
                     attempt
@@ -126,7 +126,7 @@ module Vns =
 
         let isOver (inner: State) =
             Mesh.level inner.Mesh > lastLevel
-            || not (LocalModel.hasValues inner.Barrier.Best)
+            || not (Trial.hasValues inner.Barrier.Best)
             || inner.Trials.Length >= options.DescentLength * (n + 1) * stretch
             || Option.exists (isExplored inner.Barrier.Best.X) options.DescentStop
 
@@ -137,6 +137,7 @@ module Vns =
                     Mesh = { outer.Mesh with Levels = Array.create n level }
                     Rng = outer.Rng
             }
+            |> Slot.write Slot.traits (Slot.read Slot.traits outer)
             |> Eval.repeatUntil isOver (DirectSearch.openIteration >> options.Descent))
 
     /// With a surrogate the descent runs on that, and only its end is evaluated (3.3.2).
@@ -145,7 +146,7 @@ module Vns =
             eval {
                 let! descent = Eval.onSurrogate (descend options length state)
 
-                if LocalModel.hasValues descent.Barrier.Best then
+                if Trial.hasValues descent.Barrier.Best then
                     do! Eval.evaluate descent.Barrier.Best.X |> Eval.map ignore
 
                 return descent

@@ -14,7 +14,7 @@ type internal Dispatcher(run: OpenRun) =
 
     let token = source.Token
     let jobs = 1 + (first.Setup.Width - 1) / Problem.blockSize first.Problem
-    let calls = ResizeArray<float[][] * Task<Outcome[]>>()
+    let calls = ResizeArray<Pending list * Task<Outcome[]>>()
     /// Why no more can be evaluated. The calls under way still finish.
     let mutable halt: string option = None
 
@@ -23,33 +23,35 @@ type internal Dispatcher(run: OpenRun) =
         let problem = if Session.asksSurrogate run.Session then Evaluator.onSurrogate first.Problem else first.Problem
         let free = jobs - calls.Count
 
-        let startCall (points: float[][]) =
+        let startCall (points: Pending list) =
+            let xs = points |> List.map (fun point -> Translation.view first.Ledger.Translation point.X) |> Array.ofList
+
             if jobs = 1 then
-                calls.Add(points, Evaluator.evaluateBlock token points problem)
+                calls.Add(points, Evaluator.evaluateBlock token xs problem)
             else
-                calls.Add(points, Evaluator.detached (fun () -> Evaluator.evaluateBlock token points problem))
+                calls.Add(points, Evaluator.detached (fun () -> Evaluator.evaluateBlock token xs problem))
 
         let waiting =
             if calls.Count = 0 then
                 run.Waiting
             else
-                Linq.Enumerable.Except(run.Waiting, Seq.collect fst calls, Point.comparer) |> Array.ofSeq
+                let started = Collections.Generic.HashSet(Seq.collect fst calls |> Seq.map _.Id)
+                run.Waiting |> List.filter (fun point -> not (started.Contains point.Id))
 
         if waiting.Length = 1 && free > 0 then
             startCall waiting
         elif waiting.Length > 1 && free > 0 then
             let size = min (Problem.blockSize problem) (1 + (waiting.Length - 1) / free)
-            waiting |> Array.chunkBySize size |> Array.truncate free |> Array.iter startCall
+            waiting |> List.chunkBySize size |> List.truncate free |> List.iter startCall
 
-    let receive (points: float[][], call: Task<Outcome[]>) : Session list =
-        if not call.IsCompletedSuccessfully then
+    let receive (points: Pending list, call: Task<Outcome[]>) : Session list =
+        if call.IsCompletedSuccessfully then
+            let results = List.mapi (fun k point -> point, call.Result[k]) points
+            // A failure after the cancellation is most likely its effect, and says nothing about the point.
+            run.Receive(if token.IsCancellationRequested then List.filter (snd >> _.IsValues) results else results)
+        else
             halt <- Some(call.Exception.GetBaseException().Message)
             []
-        elif token.IsCancellationRequested then
-            // A failure after the cancellation is most likely its effect, and says nothing about the point.
-            Array.zip points call.Result |> Array.filter (snd >> _.IsValues) |> Array.unzip |> run.Receive
-        else
-            run.Receive(points, call.Result)
 
     do Dispatcher.RequireFunction first.Problem
 

@@ -10,9 +10,9 @@ open Dfo.Journaling
 type OpenRun internal (start: Resumption, storage: Storage option, observer: (Progress -> unit) option) =
     let clock = Stopwatch.StartNew()
     let mutable session = start.Session
-    /// The points of the session's `ask`, and the answers that wait for the rest.
-    let mutable asked = Session.peek session
-    let mutable held = Array.ofList start.Held
+    /// The results, by id, that wait for the rest of their batch, so that the history does not depend on timing.
+    let mutable held: Map<int, Outcome> = start.Held
+    let mutable asked: Pending list = Session.asked session
     /// Why the journal takes no more.
     let mutable breakage: string option = None
 
@@ -28,25 +28,31 @@ type OpenRun internal (start: Resumption, storage: Storage option, observer: (Pr
         try
             observer |> Option.iter (fun observer -> List.iter observer (reports ()))
             latest
-        with error -> { latest with Reason = Driver.fault error }
+        with error ->
+            Driver.fault error latest
 
     let moveTo (next: Session) : unit =
         session <- next
-        asked <- Session.peek session
-        held <- Array.zeroCreate asked.Length
+        asked <- Session.asked session
+        held <- Map.empty
 
         if Session.isFinished session then
             write [ Entry.End session.Reason ]
 
     let told (elapsed: TimeSpan) : Session =
         let before = session
-        let after = Session.tellAt elapsed held before
+
+        let results =
+            asked
+            |> List.choose (fun point -> held.TryFind point.Id |> Option.map (fun outcome -> point, outcome))
+
+        let after = Session.record elapsed false results before
         if observer.IsNone then after else after |> observe (fun () -> Reports.between before after)
 
     let now () : TimeSpan = start.Session.Elapsed + clock.Elapsed
 
     let close (fault: string option) : unit =
-        let last = if Array.exists Option.isSome held then told (now ()) else session
+        let last = if held.IsEmpty then session else told (now ())
 
         match Option.orElse fault breakage with
         | Some cause -> moveTo { last with Reason = StopReason.Faulted cause; UnderWay = [] }
@@ -69,45 +75,43 @@ type OpenRun internal (start: Resumption, storage: Storage option, observer: (Pr
     /// The session so far.
     member _.Session: Session = session
 
-    /// The points of `Ask`, which may be shared: never write to them.
-    member internal _.Waiting: float[][] =
-        if Array.forall Option.isNone held then
-            asked
-        else
-            [|
-                for x, answer in Array.zip asked held do
-                    if answer.IsNone then
-                        x
-            |]
+    /// The asked points that have no result yet, in the solver's variables.
+    member internal _.Waiting: Pending list =
+        if held.IsEmpty then asked else asked |> List.filter (fun point -> not (held.ContainsKey point.Id))
 
-    /// The points to evaluate next; none once the run has ended.
-    member this.Ask() : float[] list = [ for x in this.Waiting -> Array.copy x ]
+    /// The points to evaluate next, with their ids; none once the run has ended.
+    member this.Pending() : Pending list =
+        List.map (Session.toUser session) this.Waiting
+
+    /// The points of `Pending` alone.
+    member this.Ask() : float[] list = this.Pending() |> List.map _.X
 
     member internal _.Breakage: string option = breakage
 
-    /// Stores results of asked points, and then tells the session as soon as it can go on. Gives each new session.
-    member internal _.Receive(points: float[][], outcomes: Outcome[]) : Session list =
+    /// Stores results of waiting points, and then tells the session as soon as it can go on. Gives each new session.
+    member internal _.Receive(results: (Pending * Outcome) list) : Session list =
         let elapsed = now ()
 
         if storage.IsSome then
             let entry = if Session.asksSurrogate session then Entry.Estimate else Entry.Evaluation
 
             write [
-                for x, outcome in Array.zip points outcomes ->
-                    entry { X = x; Outcome = Session.verify outcome session; Elapsed = elapsed }
+                for point, outcome in results ->
+                    let x = (Session.toUser session point).X
+                    entry { Id = point.Id; X = x; Outcome = Session.verify outcome session; Elapsed = elapsed }
             ]
 
-        let mutable sessions = []
-
-        for i in 0 .. points.Length - 1 do
-            held[if asked.Length = 1 then 0 else Array.findIndex (Point.equal points[i]) asked] <- Some outcomes[i]
+        let take (point: Pending, outcome: Outcome) : Session option =
+            held <- held.Add(point.Id, Session.verify outcome session)
 
             // One at a time, as a replay will: the journal has the order of a race and nothing else.
-            if Session.isRacing session || Array.forall Option.isSome held then
+            if Session.isRacing session || held.Count = asked.Length then
                 moveTo (told elapsed)
-                sessions <- session :: sessions
+                Some session
+            else
+                None
 
-        List.rev sessions
+        List.choose take results
 
     /// Ends the run now, with every result that it has.
     member _.Cancel() : unit = close None
@@ -115,19 +119,21 @@ type OpenRun internal (start: Resumption, storage: Storage option, observer: (Pr
     /// `Cancel`, or with a cause a fault.
     member internal _.Close(fault: string option) : unit = close fault
 
-    /// Answers the points of `Ask`, in order. They are on the disk before the solver sees them.
-    member this.Tell(outcomes: Outcome list) : unit =
-        let points = this.Waiting
-
-        if outcomes.Length <> points.Length then
-            invalidArg
-                (nameof outcomes)
-                $"{points.Length} points were asked for, but there are {outcomes.Length} outcomes"
-
-        this.Receive(points, Array.ofList outcomes) |> ignore
+    member private this.Take(results: (Pending * Outcome) list) : unit =
+        this.Receive results |> ignore
 
         if breakage.IsSome then
             close None
+
+    /// Answers the points of `Ask`, in order. They are on the disk before the solver sees them.
+    member this.Tell(outcomes: Outcome list) : unit =
+        Session.requireAll outcomes this.Waiting
+        this.Take(List.zip this.Waiting outcomes)
+
+    /// Answers one point of `Pending`, in any order. It is on the disk at once, and the solver sees it with the rest of
+    /// its batch. Raises `ArgumentException`, and stores nothing, for an id that is not pending.
+    member this.TellOne(id: int, outcome: Outcome) : unit =
+        this.Take [ Session.findPending id this.Waiting, outcome ]
 
     interface IDisposable with
         member _.Dispose() : unit =

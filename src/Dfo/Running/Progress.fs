@@ -47,9 +47,7 @@ module internal Reports =
             },
             spent + charge latest
 
-        after.Ledger.History
-        |> List.take (after.Ledger.Count - before.Ledger.Count)
-        |> List.rev
+        Ledger.latest (after.Ledger.Count - before.Ledger.Count) after.Ledger
         |> List.mapFold report before.Ledger.Charged
         |> fst
 
@@ -58,7 +56,7 @@ module internal Reports =
         let notes = session.Ledger.Notes |> List.rev |> List.groupBy _.After |> Map.ofList
 
         let report (best: Evaluation option, spent: int) (latest: Evaluation) =
-            let best, spent = Ledger.better session.Problem best latest, spent + charge latest
+            let best, spent = Ledger.better session.Ledger.Translation best latest, spent + charge latest
 
             {
                 Latest = latest
@@ -73,8 +71,7 @@ module internal Reports =
             },
             (best, spent)
 
-        session.Ledger.History
-        |> List.rev
+        Ledger.history session.Ledger
         |> List.mapFold report (None, 0)
         |> fst
         |> List.skip session.Ledger.Inherited

@@ -27,7 +27,7 @@ module RunOptions =
     let defaults: RunOptions = { Seed = 0; Jobs = 1; Observer = None; Journal = None; Earlier = [] }
 
 /// The loops around a session. They raise `InvalidProblemException` or `JournalException` before the first
-/// evaluation, and nothing after it.
+/// evaluation. After it only `states` raises anything.
 [<RequireQualifiedAccess>]
 module Solve =
 
@@ -89,7 +89,7 @@ module Solve =
         use run = start options solver stop problem
         complete run
 
-    /// Optimizes.
+    /// Minimizes or maximizes the problem with the solver until the stop rule holds or the solver converges.
     let run (solver: Solver) (stop: Stop) (problem: Problem) : Result =
         runWith RunOptions.defaults solver stop problem
 
@@ -117,17 +117,36 @@ module Solve =
         runWithAsync RunOptions.defaults solver stop problem
 
     /// The solver's state after its start and after each iteration, with options. Lazy and cached: it evaluates
-    /// only as far as you read, and only once. States hold the solver's view: see `Setup`.
+    /// only as far as you read, and only once. States hold the solver's view: see `Setup`. If the run breaks off,
+    /// reading past its last state raises the exception that ended it.
     let statesWith (options: RunOptions) (solver: Solver<'State>) (stop: Stop) (problem: Problem) : 'State seq =
         Dispatcher.RequireFunction problem
 
         if options.Journal.IsSome then
             refuse "a sequence of states may be left unread, so it cannot hold a journal; use Solve.runWith"
 
-        follow (start options solver stop problem)
-        |> Seq.filter (fun session -> Setup.dimension session.Setup > 0)
-        |> Seq.collect (fun session -> session.Passed |> List.rev |> List.map unbox<'State>)
-        |> Seq.cache
+        let run = start options solver stop problem
+
+        let statesOf (session: Session) : 'State list = [
+            for state in List.rev session.Passed do
+                Checkpoints.attach run session.Ledger (session.Solver.Keys state)
+                unbox<'State> state
+        ]
+
+        let states =
+            follow run
+            |> Seq.filter (fun session -> Setup.dimension session.Setup > 0)
+            |> Seq.collect statesOf
+            |> Seq.cache
+
+        seq {
+            yield! states
+
+            match run.Session.Fault, run.Session.Reason with
+            | Some error, _ -> Runtime.ExceptionServices.ExceptionDispatchInfo.Throw error
+            | None, StopReason.Faulted cause -> raise (CannotEvaluateException cause)
+            | None, _ -> ()
+        }
 
     /// `statesWith` the default options.
     let states (solver: Solver<'State>) (stop: Stop) (problem: Problem) : 'State seq =

@@ -86,8 +86,11 @@ module internal Auto =
 
     /// The relay, for a problem without linear equalities.
     let relay: Solver<AutoState> =
-        Relay.define "auto" Tactic.firstRound (fun situation -> choose situation |> Option.map (Tactic.leg situation))
-        |> Method.mapState (fun relay -> { Relay = relay }) _.Relay
+        let inner =
+            Relay.define "auto" Tactic.firstRound (fun situation ->
+                choose situation |> Option.map (Tactic.leg situation))
+
+        Solver<AutoState>(Definition.map (fun relay -> { Relay = relay }) _.Relay inner.Typed)
         |> Method.described
             "The default: models where they work, direct search where not, and restarts while budget remains"
-        |> Method.treating (List.except [ Feature.LinearEqualities ] Feature.all)
+        |> Method.treating DirectSearch.DirectSearch.features

@@ -104,7 +104,7 @@ module internal Relay =
     /// Takes in the trials of a start or a step, newest first.
     let private absorb (stint: Stint<'Tag>) (trials: Trial list) (situation: Situation<'Tag>) : RelayState<'Tag> =
         let fresh = trials |> List.filter (fun trial -> trial.Number > situation.Counted) |> List.distinctBy _.Number
-        let failures = fresh |> List.filter (Trial.isDeadEnd situation.Best)
+        let failures = fresh |> List.filter (Classification.isFailure Traits.usual situation.Best.Objective)
 
         let spent = {
             Evaluations = stint.Spent.Evaluations + fresh.Length

@@ -97,10 +97,7 @@ module internal Tactic =
             else
                 Trsqp.create { Trsqp.defaults with FinalRadius = 1e-7 }
 
-        if Feature.isIn setup Feature.Granular then
-            Subspace.ofRealVariables (Method.boxed solver)
-        else
-            solver
+        if Feature.isIn setup Feature.Granular then RealVariables.only (Method.boxed solver) else solver
 
     /// A first step along each variable. The start counts too, since the best point's values may be near zero.
     let private firstSteps (situation: Situation<Tactic>) : float[] =

@@ -20,10 +20,7 @@ type internal Face(walls: Wall[], dimension: int) =
         if basis.Count > 0 then
             let before = Vec.norm target
 
-            // Gram-Schmidt is accurate when done twice.
-            for _ in 1..2 do
-                for normal in basis do
-                    Vec.addScaledInPlace -(Vec.dot normal target) normal target
+            GramSchmidt.removeInPlace basis target
 
             if Vec.norm target <= Noise * before then
                 Array.fill target 0 dimension 0.0

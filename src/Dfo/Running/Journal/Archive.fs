@@ -60,6 +60,11 @@ module internal Archive =
     let evaluations (records: Record list) : (float[] * Outcome) list =
         List.fold (fun older (record: Record) -> (record.X, record.Outcome) :: older) [] records
 
+    /// The run's own records as a session takes them, oldest first.
+    let own (archive: Archive) : (int * float[] * Outcome) list = [
+        for record in List.rev archive.Own -> record.Id, record.X, record.Outcome
+    ]
+
     let fits (problem: Problem) (record: Record) : bool =
         record.X.Length = Problem.dimension problem
         && Array.forall Double.IsFinite record.X

@@ -45,8 +45,8 @@ type internal Header = {
     Problem: Problem
 }
 
-/// A point in the user's variables, what it gave, and the run's clock at that moment.
-type internal Record = { X: float[]; Outcome: Outcome; Elapsed: TimeSpan }
+/// A point in the user's variables, what it gave, and the run's clock at that moment. The id is 0 if it is not known.
+type internal Record = { Id: int; X: float[]; Outcome: Outcome; Elapsed: TimeSpan }
 
 /// One line of a journal.
 [<NoEquality; NoComparison; RequireQualifiedAccess>]

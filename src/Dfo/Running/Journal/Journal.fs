@@ -30,7 +30,7 @@ module Journal =
 
     let private ledgerOf (past: Past) (problem: Problem) : Ledger =
         let translation, setup, _ = Translation.pose 0 problem
-        WarmStart.apply problem translation setup past |> fst
+        Past.apply problem translation setup past |> fst
 
     /// All that a journal holds, also while its run goes on, as the result of its latest run: the history has
     /// every evaluation, and the notes name any damage. Raises `JournalException` if it cannot be read.
@@ -46,8 +46,8 @@ module Journal =
                 raise (JournalException($"{path}:{number}", $"{cause}, and no other line states the problem; {remedy}"))
 
         let archive = Archive.ofScan path header.Problem scan |> Archive.takeUp Onset.Warm
-        let past = { Inherited = Archive.evaluations archive.Inherited; Own = Archive.evaluations archive.Own }
-        let points = List.map fst (past.Inherited @ past.Own)
+        let past = { Branch = None; Inherited = Archive.evaluations archive.Inherited; Own = Archive.own archive }
+        let points = archive.Inherited @ archive.Own |> List.map _.X
 
         let problem, ledger =
             match ledgerOf past header.Problem with
@@ -59,7 +59,15 @@ module Journal =
 
         let noted = Ledger.addNotes archive.Warnings ledger
         let ending = defaultArg archive.Ending StopReason.Unfinished
-        Result(problem, header.Solver, { noted with Estimates = archive.Estimates.Length }, ending, archive.Elapsed)
+
+        Result(
+            problem,
+            header.Solver,
+            { noted with Estimates = archive.Estimates.Length },
+            ending,
+            archive.Elapsed,
+            None
+        )
 
     /// `read`, for evaluations that are to be used with this problem: the journal of a different one is refused.
     let readFor (problem: Problem) (path: string) : Result =

@@ -59,6 +59,10 @@ let private readFailure (element: JsonElement) : FailureCause =
 
 let private writeRecord (json: Utf8JsonWriter) (kind: string) (record: Record) : unit =
     json.WriteString("kind", kind)
+
+    if record.Id > 0 then
+        json.WriteNumber("id", record.Id)
+
     Json.writeNumbers json "x" record.X
 
     match record.Outcome with
@@ -68,6 +72,7 @@ let private writeRecord (json: Utf8JsonWriter) (kind: string) (record: Record) :
     json.WriteNumber("elapsed", record.Elapsed.TotalSeconds)
 
 let private readRecord (element: JsonElement) : Record = {
+    Id = defaultArg (Json.optional "id" Json.integer element) 0
     X = Json.field "x" Json.numbers element
     Outcome =
         match Json.optional "values" Json.numbers element with

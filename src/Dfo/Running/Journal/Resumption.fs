@@ -8,8 +8,8 @@ open Dfo
 [<NoEquality; NoComparison>]
 type internal Resumption = {
     Session: Session
-    /// What is on file for each point that the session asks for.
-    Held: Outcome option list
+    /// What is on file for the points that the session asks for, by id.
+    Held: Map<int, Outcome>
     /// What the journal is to be told first.
     Opening: Entry list
     Warnings: string list
@@ -18,62 +18,51 @@ type internal Resumption = {
 /// Takes a run up where its journal ends. Solvers are pure, so giving them the same answers retraces their steps.
 module internal Resumption =
 
-    let private unanswered (session: Session) : Outcome option list =
-        Session.ask session |> List.map (fun _ -> None)
-
     /// A run without a journal.
-    let ofSession (session: Session) : Resumption = {
-        Session = session
-        Held = unanswered session
-        Opening = []
-        Warnings = []
-    }
+    let ofSession (session: Session) : Resumption = { Session = session; Held = Map.empty; Opening = []; Warnings = [] }
 
-    /// Finds the record of a point, with its place in the order of arrival.
-    let private index (newestFirst: Record list) : Dictionary<float[], int * Record> =
+    /// The records of each point, with their places in the order of arrival.
+    let private index (newestFirst: Record list) : Dictionary<float[], (int * Record) list> =
         let places = Dictionary Point.comparer
 
-        newestFirst
-        |> List.rev
-        |> List.iteri (fun place record -> places.TryAdd(record.X, (place, record)) |> ignore)
+        for place, record in List.indexed (List.rev newestFirst) do
+            places[record.X] <- places.GetValueOrDefault(record.X, []) @ [ place, record ]
 
         places
-
-    let private tell (found: (int * Record) option list) (session: Session) : Session =
-        let clock =
-            found
-            |> List.choose id
-            |> List.fold (fun latest (_, record) -> max latest record.Elapsed) session.Elapsed
-
-        Session.tellSome (List.map (Option.map (fun (_, record) -> record.Outcome)) found) {
-            session with
-                Elapsed = clock
-        }
 
     /// Answers the session from the archive's trail. None if it leaves the trail before the end: the solver, the
     /// width or the processor's rounding is another, or a line is missing.
     let private retrace (archive: Archive) (first: Session) : Resumption option =
         let trail, estimates = index archive.Trail, index archive.Estimates
 
-        let rec follow (left: int) (session: Session) : Resumption option =
-            let isEstimate = Session.asksSurrogate session
-            let onFile = if isEstimate then estimates else trail
-            let found = [ for x in Session.ask session -> if onFile.ContainsKey x then Some onFile[x] else None ]
-            let places = found |> List.choose (Option.map fst)
-            let used = if isEstimate then 0 else places.Length
+        // Among the results of a repeated point, the id decides.
+        let tryFind (session: Session) (point: Pending) : (int * Pending * Record) option =
+            let onFile = if Session.asksSurrogate session then estimates else trail
 
-            if Session.isRacing session && not places.IsEmpty then
-                let winner = List.min places
-                session |> tell (found |> List.map (Option.filter (fst >> (=) winner))) |> follow (left - 1)
-            elif not places.IsEmpty && places.Length = found.Length then
+            onFile.GetValueOrDefault((Session.toUser session point).X, [])
+            |> List.tryFind (fun (_, record) -> session.Repeats.IsNone || record.Id = point.Id)
+            |> Option.map (fun (place, record) -> place, point, record)
+
+        let tell (found: (int * Pending * Record) list) (session: Session) : Session =
+            let clock = found |> List.fold (fun latest (_, _, record) -> max latest record.Elapsed) session.Elapsed
+            Session.record clock false [ for _, point, record in found -> point, record.Outcome ] session
+
+        let rec follow (left: int) (session: Session) : Resumption option =
+            let asked = Session.asked session
+            let found = List.choose (tryFind session) asked
+            let used = if Session.asksSurrogate session then 0 else found.Length
+
+            if Session.isRacing session && not found.IsEmpty then
+                session |> tell [ found |> List.minBy (fun (place, _, _) -> place) ] |> follow (left - 1)
+            elif not found.IsEmpty && found.Length = asked.Length then
                 session |> tell found |> follow (left - used)
             elif used = left then
-                let held = found |> List.map (Option.map (fun (_, record) -> record.Outcome))
+                let held = Map [ for _, point, record in found -> point.Id, record.Outcome ]
                 Some { ofSession { session with Elapsed = max session.Elapsed archive.Elapsed } with Held = held }
             else
                 None
 
-        follow trail.Count first
+        follow archive.Trail.Length first
 
     let private requireSameProblem (journal: Journal) (problem: Problem) (scan: Scan) : unit =
         let conflict (header: Header) =
@@ -102,9 +91,9 @@ module internal Resumption =
         let seen = HashSet(stored, Point.comparer)
 
         [
-            for x, outcome in List.map (WarmStart.conform problem) earlier do
+            for x, outcome in List.map (Past.conform problem) earlier do
                 if Array.forall Double.IsFinite x && seen.Add x then
-                    Entry.Import { X = x; Outcome = outcome; Elapsed = TimeSpan.Zero }
+                    Entry.Import { Id = 0; X = x; Outcome = outcome; Elapsed = TimeSpan.Zero }
         ]
 
     let private isSameRun (present: Header) (archive: Archive) : bool =
@@ -135,7 +124,7 @@ module internal Resumption =
         : Resumption =
         requireSameProblem journal problem scan
         let stored = Archive.ofScan journal.Path problem scan
-        let imports = imports problem options.Earlier stored
+        let imports = imports problem (Past.ofBranch solver.Untyped.Branch @ options.Earlier) stored
         let archive = List.fold Archive.add stored imports
 
         let header = {
@@ -153,7 +142,7 @@ module internal Resumption =
         let attempt (onset: Onset) : (Onset * Resumption) option =
             let seen = Archive.takeUp onset archive
             let options = { options with Earlier = Archive.evaluations seen.Inherited }
-            let session = Session.startAfter (Archive.evaluations seen.Own) options solver stop problem
+            let session = Session.startAfter (Archive.own seen) options solver stop problem
             let timed = if seen.Trail.IsEmpty then Driver.advance { session with Elapsed = seen.Elapsed } else session
             retrace seen timed |> Option.map (fun resumption -> onset, resumption)
 

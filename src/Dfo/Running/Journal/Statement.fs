@@ -64,6 +64,10 @@ let write (json: Utf8JsonWriter) (problem: Problem) : unit =
     writeRows json "linearEqualities" problem.EqualityRows
     writeRows json "linearInequalities" problem.InequalityRows
     json.WriteNumber("tolerance", problem.FeasibleWithin)
+
+    if not problem.Traits.GuessesPenalties then
+        json.WriteBoolean("guessPenalties", false)
+
     json.WriteEndObject()
 
 let read (element: JsonElement) : Problem =
@@ -92,6 +96,7 @@ let read (element: JsonElement) : Problem =
     |> ifStated "scales" Json.numbers Problem.scaledBy
     |> ifStated "linearEqualities" (Json.items Json.numbers) (addRows Problem.linearEqualities)
     |> ifStated "linearInequalities" (Json.items Json.numbers) (addRows Problem.linearInequalities)
+    |> ifStated "guessPenalties" _.GetBoolean() Problem.guessingPenalties
     |> Problem.feasibleWithin (Json.field "tolerance" Json.number element)
 
 /// Why evaluations of the stored problem cannot be those of the present one, if they cannot.

@@ -30,7 +30,11 @@ module internal Basis =
     /// B′: the first candidates whose columns are safely independent.
     let private firstIndependent (columns: float[][]) (candidates: int list) : int list =
         let take (chosen: int list, span: float[][]) (_: int) : int list * float[][] =
-            let rests = candidates |> List.except chosen |> List.map (fun i -> i, Hull.remainder span columns[i])
+            let rests =
+                candidates
+                |> List.except chosen
+                |> List.map (fun i -> i, GramSchmidt.remainder (ResizeArray span) columns[i])
+
             let largest = rests |> List.map (snd >> Vec.norm) |> List.max
             let next, rest = rests |> List.find (fun (_, rest) -> Vec.norm rest >= Pivot * largest)
             next :: chosen, Array.append span [| Vec.normalize rest |]

@@ -92,7 +92,7 @@ module internal Conversion =
 
     /// I − A⁺A (4.4.1).
     let private projector (rows: float[][]) : float[][] =
-        Mat.identity rows[0].Length |> Array.map (Hull.remainder (snd (Hull.independent rows)))
+        Mat.identity rows[0].Length |> Array.map (GramSchmidt.remainder (snd (Hull.independent rows)))
 
     /// Q₂ of Aᵀ = QR (4.4.2).
     let private qrNullSpace (rows: float[][]) : float[][] =
@@ -111,7 +111,7 @@ module internal Conversion =
 
         // Orthonormal rows make the condition number a property of the variables, however the user wrote the rows.
         let rows = equalities outlook tied hull
-        let chosen = Basis.choose candidates (snd (Hull.independent rows))
+        let chosen = Basis.choose candidates ((snd (Hull.independent rows)).ToArray())
         let basic = Array.map (Array.get tied) chosen
         let factors = (Mat.toMathNet (rows |> Array.map (fun row -> Array.map (Array.get row) chosen))).LU()
         let plain = keeping (Array.append free (Array.except basic tied) |> Array.sort) outlook

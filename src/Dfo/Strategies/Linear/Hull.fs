@@ -48,24 +48,9 @@ module internal Hull =
         (Seq.init hull.Sizes.Length (moves hull) |> Seq.filter id |> Seq.length)
         - hull.Region.EqualityRows.Length
 
-    /// The part of a vector that is orthogonal to some orthonormal ones. The second pass removes the first's rounding.
-    let remainder (basis: float[][]) (v: float[]) : float[] =
-        let pass (v: float[]) : float[] =
-            Mat.addRows basis (Vec.scale -1.0 (Mat.apply basis v)) v
-
-        pass (pass v)
-
     /// The indices of the vectors that do not depend on earlier ones, and an orthonormal basis of their span.
-    let independent (vectors: float[][]) : int[] * float[][] =
-        let take (indices: int[], basis: float[][]) (index: int) : int[] * float[][] =
-            let rest = remainder basis (Vec.normalize vectors[index])
-
-            if Vec.norm rest > Dependence then
-                Array.append indices [| index |], Array.append basis [| Vec.normalize rest |]
-            else
-                indices, basis
-
-        Seq.fold take ([||], [||]) (seq { 0 .. vectors.Length - 1 })
+    let independent (vectors: float[][]) : int[] * ResizeArray<float[]> =
+        GramSchmidt.independent vectors.Length Dependence (Seq.map Vec.normalize vectors)
 
     /// The directions from x that leave every touched wall at unit speed, and keep the equalities.
     let private inwardDirections (x: float[]) (hull: Hull) : Polyhedron =

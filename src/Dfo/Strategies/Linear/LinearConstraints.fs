@@ -23,6 +23,7 @@ type LinearOptions = {
 [<NoEquality; NoComparison>]
 type internal Handover = {
     Setup: Setup
+    Traits: Traits
     Hull: Hull
     Outlook: Outlook
     /// The evaluations of the run at which the phase ends.
@@ -150,6 +151,7 @@ module LinearConstraints =
     let private beginConverted
         (options: LinearOptions)
         (solver: Solver<'State>)
+        (traits: Traits)
         (setup: Setup)
         (hull: Hull)
         : Eval<Course<'State>> =
@@ -161,25 +163,39 @@ module LinearConstraints =
             eval {
                 let! spent = Eval.spent
                 let until = System.Int32.CreateSaturating(int64 spent + int64 gradients * int64 (Hull.freedom hull + 1))
-                let handover = { Setup = setup; Hull = hull; Outlook = outlook; Until = until; Trials = setup.Earlier }
-                return! inFirstPhase posed handover (Method.start solver posed.Setup)
-            }
-        | _ -> inLastPhase posed (Method.start solver posed.Setup)
 
-    let private start (options: LinearOptions) (solver: Solver<'State>) (stated: Setup) : Eval<Course<'State>> =
+                let handover = {
+                    Setup = setup
+                    Traits = traits
+                    Hull = hull
+                    Outlook = outlook
+                    Until = until
+                    Trials = setup.Earlier
+                }
+
+                return! inFirstPhase posed handover (Method.startWith solver traits posed.Setup)
+            }
+        | _ -> inLastPhase posed (Method.startWith solver traits posed.Setup)
+
+    let private start
+        (options: LinearOptions)
+        (solver: Solver<'State>)
+        (traits: Traits)
+        (stated: Setup)
+        : Eval<Course<'State>> =
         if hasRows stated then
             eval {
                 let setup, hull = prepare stated |> Result.defaultWith (fun cause -> refuse $"{cause}")
                 do! reportMoves stated setup
 
                 if Hull.freedom hull > 0 then
-                    return! beginConverted options solver setup hull
+                    return! beginConverted options solver traits setup hull
                 else
                     do! Eval.note "the linear constraints leave only one point"
                     return! Eval.evaluate setup.Starts.Head |> Eval.map (fun _ -> Course.Settled)
             }
         else
-            Method.start solver stated |> Eval.map Course.Unchanged
+            Method.startWith solver traits stated |> Eval.map Course.Unchanged
 
     /// Starts the solver again under BN from the best trial, with all trials so far.
     let private secondPhase (solver: Solver<'State>) (handover: Handover) : Eval<Course<'State>> =
@@ -194,7 +210,7 @@ module LinearConstraints =
         let outlook = TwoPhase.outlook (Region.ofSetup handover.Setup) handover.Outlook best
         let setup = { handover.Setup with Starts = [ best ]; Earlier = others }
         let posed = reformulate solver Converter.BasicNonbasic outlook (setup, handover.Hull)
-        inLastPhase posed (Method.start solver posed.Setup)
+        inLastPhase posed (Method.startWith solver handover.Traits posed.Setup)
 
     let private wrap (work: Eval<Course<'State>>) : Eval<Wrapped<'State>> =
         Eval.map (fun course -> { Course = course }) work
@@ -232,7 +248,13 @@ module LinearConstraints =
     /// The same solver, treating linear equalities and inequalities. It sees no equality, a feasible start and a region
     /// with an interior. On a problem without linear constraints its run is unchanged.
     let around (options: LinearOptions) (solver: Solver<'State>) : Solver<Wrapped<'State>> =
-        Method.define solver.Name (start options solver >> wrap) (step solver)
+        let inner (wrapped: Wrapped<'State>) =
+            if wrapped.Course.IsUnchanged then solver.Typed.Keys wrapped.Inner else []
+
+        let defined = Method.defineWith solver.Name (fun traits -> start options solver traits >> wrap) (step solver)
+
+        Solver<Wrapped<'State>> { defined.Typed with Branch = solver.Typed.Branch }
+        |> Method.knownBy inner
         |> Method.described solver.Summary
         |> Method.treating (List.distinct (solver.Features @ [ Feature.LinearInequalities; Feature.LinearEqualities ]))
         |> Method.refusing (objection options solver)

@@ -63,7 +63,8 @@ module internal Opening =
 
             let sample =
                 trials
-                |> Array.filter (fun trial -> Trial.isUsableBeside centre trial && trial.X <> centre.X)
+                |> Array.filter (fun trial ->
+                    Classification.canModel Traits.usual centre.Objective trial && trial.X <> centre.X)
                 |> withoutHuge centre
 
             let blank = { State.blank scales centre setup with Sample = sample }

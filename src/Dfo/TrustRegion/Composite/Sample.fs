@@ -28,7 +28,8 @@ module internal Sample =
             trial.Constraints
 
     /// Whether a trial's values mean something.
-    let hasValues (trial: Trial) (state: State) : bool = Trial.isUsableBeside state.Centre trial
+    let hasValues (trial: Trial) (state: State) : bool =
+        Classification.canModel Traits.usual state.Centre.Objective trial
 
     /// The state with a trial in its sample, unless the trial has nothing to teach the models.
     let tryAdd (trial: Trial) (state: State) : State option =
@@ -57,7 +58,7 @@ module internal Sample =
 
     /// Remembers a trial if it is a dead end.
     let noteFailure (trial: Trial) (state: State) : State =
-        if Trial.isDeadEnd state.Centre trial then
+        if Classification.isFailure Traits.usual state.Centre.Objective trial then
             { state with Failures = trial :: List.truncate (capacity trial.X.Length) state.Failures }
         else
             state

@@ -48,7 +48,7 @@ module internal Scaling =
     let widenFaint (probes: Trial[]) (centre: Trial) (setup: Setup) (scales: float[]) : float[] =
         let widest = stepsFor (centre.X |> Array.map (abs >> max 1.0)) setup
         // Beside a penalty every variable would look faint.
-        let usable = Array.filter (Trial.isUsableBeside centre) probes
+        let usable = Array.filter (Classification.canModel Traits.usual centre.Objective) probes
 
         let change trial =
             Vec.subtract (State.outputs trial) (State.outputs centre) |> Array.map abs

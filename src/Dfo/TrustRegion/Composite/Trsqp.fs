@@ -123,7 +123,13 @@ module Trsqp =
     let create (options: TrsqpOptions) : Solver<State> =
         Method.define "trsqp" (Recall.start options) (iterate options)
         |> Method.described "Trust-region SQP on quadratic models, in a learned metric: any constraints, real variables"
-        |> Method.treating (List.except [ Feature.Granular; Feature.LinearEqualities ] Feature.all)
+        |> Method.treating [
+            Feature.Inequalities
+            Feature.Equalities
+            Feature.Unrelaxable
+            Feature.LinearInequalities
+            Feature.KnownConstraints
+        ]
         |> Method.refusing (fun _ -> objection options)
         |> Method.convergingWhen (isSpent options)
         |> Method.showing (fun state -> Some(Shape.Ball(state.Centre.X, extents state)))

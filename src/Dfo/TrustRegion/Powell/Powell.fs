@@ -18,6 +18,7 @@ module Powell =
         >=> Stage.update (Radius.refine finalResolution)
         >=> Sampling.renew (size points) finalResolution
         |> Method.define name (Sampling.first (size points))
+        |> Method.knownBy (fun state -> [ state.Set ])
         |> Method.treating [ Feature.LinearInequalities; Feature.KnownConstraints ]
         |> Method.convergingWhen _.Phase.IsFinished
         |> Method.showing (State.shape >> Some)

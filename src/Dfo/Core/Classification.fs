@@ -1,0 +1,43 @@
+namespace Dfo
+
+/// What a solver is told of a problem beside its `Setup`, whose fields are fixed. See `Method.defineWith`.
+type Traits = internal { GuessesPenalties: bool }
+
+/// Reads traits.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Traits =
+
+    /// Those of a problem that states none.
+    let usual: Traits = { GuessesPenalties = true }
+
+    /// Whether a large round objective may be taken for a failure: see `Problem.guessingPenalties`.
+    let guessesPenalties (traits: Traits) : bool = traits.GuessesPenalties
+
+/// The one rule for what counts as a failure. The reference is an objective known to be real, such as the centre's.
+[<RequireQualifiedAccess>]
+module Classification =
+
+    /// Whether a value is a program's way to say "failed", such as 1e20: far above the reference, and too round
+    /// to have been computed.
+    let private isPenalty (reference: float) (value: float) : bool =
+        let isRound () =
+            let mantissa = value / 10.0 ** floor (log10 value)
+            abs (mantissa - round mantissa) < 1e-9
+
+        value >= 1e5 && value > 1e4 * abs reference && (value >= 1e30 || isRound ())
+
+    /// Whether a trial marks a place to keep out of: it failed, broke an unrelaxable constraint, or gave +∞ or a penalty.
+    let isFailure (traits: Traits) (reference: float) (trial: Trial) : bool =
+        match trial.Standing with
+        | Standing.Rejected -> false
+        | Standing.Failed
+        | Standing.Barred -> true
+        | Standing.Feasible
+        | Standing.Infeasible ->
+            trial.Objective = infinity
+            || trial.Infeasibility = infinity
+            || traits.GuessesPenalties && isPenalty reference trial.Objective
+
+    /// Whether a model may be fitted to a trial: it has values, and is no failure.
+    let canModel (traits: Traits) (reference: float) (trial: Trial) : bool =
+        Trial.hasValues trial && not (isFailure traits reference trial)

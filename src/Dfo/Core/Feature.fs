@@ -1,0 +1,49 @@
+namespace Dfo
+
+/// What a problem can have that not every solver treats. All treat bounds, fixed variables and failures.
+[<RequireQualifiedAccess>]
+type Feature =
+    | Inequalities
+    | Equalities
+    | Unrelaxable
+    | Granular
+    | LinearInequalities
+    | LinearEqualities
+    | KnownConstraints
+
+    /// The feature in words.
+    override this.ToString() : string =
+        match this with
+        | Inequalities -> "inequality constraints"
+        | Equalities -> "equality constraints"
+        | Unrelaxable -> "unrelaxable constraints"
+        | Granular -> "integer or granular variables"
+        | LinearInequalities -> "linear inequalities"
+        | LinearEqualities -> "linear equalities"
+        | KnownConstraints -> "known nonlinear constraints"
+
+/// Finds the features of a problem.
+[<RequireQualifiedAccess>]
+module Feature =
+
+    /// These seven features. No later one joins them, so a solver that treats this list is still refused a new kind of problem.
+    let all: Feature list = [
+        Feature.Inequalities
+        Feature.Equalities
+        Feature.Unrelaxable
+        Feature.Granular
+        Feature.LinearInequalities
+        Feature.LinearEqualities
+        Feature.KnownConstraints
+    ]
+
+    /// Whether a setup has the feature.
+    let isIn (setup: Setup) (feature: Feature) : bool =
+        match feature with
+        | Feature.Inequalities -> Array.contains ConstraintKind.Inequality setup.Constraints
+        | Feature.Equalities -> Array.contains ConstraintKind.Equality setup.Constraints
+        | Feature.Unrelaxable -> Array.contains ConstraintKind.Unrelaxable setup.Constraints
+        | Feature.Granular -> Array.exists (fun step -> step > 0.0) setup.Granularity
+        | Feature.LinearInequalities -> setup.LinearInequalities.Length > 0
+        | Feature.LinearEqualities -> setup.LinearEqualities.Length > 0
+        | Feature.KnownConstraints -> setup.KnownConstraints.Length > 0

@@ -1,0 +1,92 @@
+namespace Dfo
+
+open System.Collections.Generic
+
+/// Evaluations that were made before a session begins, oldest first and in the user's variables.
+[<NoEquality; NoComparison>]
+type internal Past = {
+    /// Those behind the state that the solver resumes from.
+    Branch: Ledger option
+    /// From other runs: they cost this one nothing.
+    Inherited: (float[] * Outcome) list
+    /// With their ids, from a part of this run that cannot be retraced: they count against its budget.
+    Own: (int * float[] * Outcome) list
+}
+
+/// Enters earlier evaluations in the ledger, so that none is paid for again, and hands them to the solver.
+module internal Past =
+
+    /// The evaluation as a session would have recorded it. Extra outputs may be missing, as in an imported table.
+    let conform (problem: Problem) (x: float[], outcome: Outcome) : float[] * Outcome =
+        if isNull x || x.Length <> Problem.dimension problem then
+            let count = if isNull x then 0 else x.Length
+            refuse $"the problem has {Problem.dimension problem} variables but an earlier point has {count}"
+
+        let needed, extras = 1 + (Problem.constraints problem).Length, problem.Simulation.Extras.Length
+
+        let complete =
+            match outcome with
+            | Outcome.Values null -> outcome
+            | Outcome.Values values when values.Length = needed ->
+                Outcome.Values(Array.append values (Array.create extras nan))
+            | Outcome.Values values when values.Length <> needed + extras ->
+                refuse $"the problem has {needed} outputs but an earlier evaluation has {values.Length}"
+            | _ -> outcome
+
+        Array.map (Grid.nearest 0.0) x, Outcome.verify needed extras complete
+
+    /// The evaluations behind a branch.
+    let ofBranch (branch: Ledger option) : (float[] * Outcome) list = [
+        for ledger in Option.toList branch do
+            for evaluation in Ledger.history ledger -> evaluation.X, evaluation.Outcome
+    ]
+
+    /// The best earlier point joins the stated starts, and takes the place of sampled ones.
+    let private starts (problem: Problem) (setup: Setup) (oldestFirst: Trial list) : float[] list =
+        match List.filter Trial.hasValues oldestFirst with
+        | [] -> setup.Starts
+        | usable when problem.StartPoints.IsEmpty -> [ (Trial.best usable).X ]
+        | usable -> List.distinct (setup.Starts @ [ (Trial.best usable).X ])
+
+    /// The first ledger of a run, and the solver's setup with the earlier trials.
+    let apply (problem: Problem) (translation: Translation) (setup: Setup) (past: Past) : Ledger * Setup =
+        // At the solver's point, unless the bounds, the grid or a known constraint now rule it out.
+        let admit (id: int, userX: float[], outcome: Outcome) =
+            let userX, outcome = conform problem (userX, outcome)
+            let x = Setup.toGrid (Translation.toSolver translation userX) setup
+            let fits = Setup.admits x setup && Point.equal (Translation.toUser translation x) userX
+            if fits then Some(id, x, outcome) else None
+
+        let admitEarlier = List.choose (fun (x, outcome) -> admit (0, x, outcome))
+        let branch, own = admitEarlier (ofBranch past.Branch), List.choose admit past.Own
+        let inBranch = HashSet([ for _, x, _ in branch -> x ], Point.comparer)
+        let offered = admitEarlier past.Inherited
+        let others = offered |> List.filter (fun (_, x, _) -> not (inBranch.Contains x))
+        // Where a point was evaluated twice, the run's own results stand.
+        let seen = HashSet([ for _, x, _ in own -> x ], Point.comparer)
+        let inherited = others |> List.filter (fun (_, x, _) -> seen.Add x)
+        let all = branch @ inherited @ own
+
+        let empty = {
+            Ledger.create translation with
+                Inherited = branch.Length + inherited.Length
+                BeforeBranch = past.Branch |> Option.fold (fun _ old -> old.BeforeBranch + Ledger.calls old) 0
+                Estimated = past.Branch |> Option.fold (fun _ old -> old.Estimated) PointMap.empty
+        }
+
+        let ledger = List.fold (fun ledger (id, x, outcome) -> Ledger.addEvaluation id x outcome ledger) empty all
+
+        let trials =
+            List.map2 (fun (_, x, _) evaluation -> Ledger.trial x evaluation ledger) all (Ledger.history ledger)
+
+        let count = past.Inherited.Length + past.Own.Length - (offered.Length - others.Length)
+        let why = "they repeat a point, or break a bound, the grid or a known constraint"
+
+        let notes =
+            match count - inherited.Length - own.Length with
+            | 0 -> []
+            | unused -> [ $"{unused} of {count} earlier evaluations are not used: {why}" ]
+
+        // New arrays, so that a stage that writes to them cannot move the session's bounds.
+        let copy = Subspace.restrict { Free = Array.init setup.Lower.Length id; Anchor = setup.Lower } setup
+        Ledger.addNotes notes ledger, { copy with Earlier = List.rev trials; Starts = starts problem copy trials }

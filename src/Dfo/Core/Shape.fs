@@ -1,0 +1,26 @@
+namespace Dfo
+
+open Dfo.Numerics
+
+/// Where a solver is looking.
+[<RequireQualifiedAccess>]
+type Shape =
+    /// A box: the frame of a direct search, or a trust region in the ∞-norm.
+    | Frame of centre: float[] * halfWidths: float[]
+    /// A trust region: a ball, stretched along the axes by the variables' scales.
+    | Ball of centre: float[] * radii: float[]
+    | Simplex of vertices: float[][]
+
+/// Measures shapes.
+[<RequireQualifiedAccess>]
+module Shape =
+
+    /// The largest extent from the centre or first vertex along any axis: the solver's step size.
+    let size (shape: Shape) : float =
+        match shape with
+        | Shape.Frame(_, extents)
+        | Shape.Ball(_, extents) -> Vec.normInfinity extents
+        | Shape.Simplex vertices ->
+            vertices
+            |> Array.map (fun vertex -> Vec.normInfinity (Vec.subtract vertex vertices[0]))
+            |> Array.max
