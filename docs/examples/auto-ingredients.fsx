@@ -15,7 +15,7 @@ let variants: Solver list = [
     Trsqp.create ball |> Method.named "models in a ball"
     Trsqp.create { Trsqp.defaults with Patience = 0.2 } |> Method.named "+ learned shape"
     Trsqp.create Trsqp.defaults |> Method.named "+ slow shrinking"
-    Solver.auto |> Method.named "+ relay"
+    Solver.auto |> Method.named "+ phases"
 ]
 
 let suites = [ "smooth"; "nonsmooth"; "noisy"; "inequality"; "rounded"; "equality" ]

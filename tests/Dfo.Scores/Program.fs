@@ -31,7 +31,8 @@ let private run (solver: Solver) (test: TestProblem) : RunRecord =
     let stop =
         Stop.any [
             Stop.evaluations (100 * (test.DegreesOfFreedom + 1))
-            for target in Option.toList (targets.TryFind test.Name) -> Stop.target (target.Best + 1e-5 * target.Scale)
+            for target in Option.toList (targets.TryFind test.Name) do
+                Stop.target (target.Best + 1e-5 * target.Scale)
         ]
 
     let result = Solve.run solver stop (TestProblem.toProblem 0 test)

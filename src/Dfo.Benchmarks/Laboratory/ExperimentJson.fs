@@ -2,9 +2,9 @@
 module internal Dfo.Benchmarks.ExperimentJson
 
 open System
-open System.Globalization
 open System.Text.Json
 open Dfo
+open Dfo.Json
 
 [<Literal>]
 let private Format: string = "dfo-experiment"
@@ -12,98 +12,68 @@ let private Format: string = "dfo-experiment"
 [<Literal>]
 let private Version: int = 1
 
-let private options: JsonSerializerOptions =
-    JsonSerializerOptions(NumberHandling = Serialization.JsonNumberHandling.AllowNamedFloatingPointLiterals)
+let private writeObject (json: Utf8JsonWriter) (writeMembers: Utf8JsonWriter -> unit) : unit =
+    json.WriteStartObject()
+    writeMembers json
+    json.WriteEndObject()
 
-/// An object with its fields in this order, leaving out those without a value.
-let private fields (all: (string * obj option) list) : obj =
-    let present = Collections.Generic.OrderedDictionary<string, obj>()
+let private line (writeMembers: Utf8JsonWriter -> unit) : string =
+    let buffer = Buffers.ArrayBufferWriter<byte>()
+    using (new Utf8JsonWriter(buffer)) (fun json -> writeObject json writeMembers)
+    Text.Encoding.UTF8.GetString buffer.WrittenSpan + "\n"
 
-    for name, value in all do
-        value |> Option.iter (fun value -> present.Add(name, value))
-
-    present
-
-let private (=>) (name: string) (value: 'T) : string * obj option = name, Some(box value)
-
-let private (=?>) (name: string) (value: float option) : string * obj option = name, Option.map box value
-
-let private line (value: obj) : string =
-    JsonSerializer.Serialize(value, options) + "\n"
+let private writeOptional (json: Utf8JsonWriter) (name: string) (value: float option) : unit =
+    for number in Option.toList value do
+        json.WritePropertyName name
+        writeNumber json number
 
 let writeHeader (record: ExperimentRecord) : string =
-    let problem (problem: ProblemRecord) =
-        fields [
-            "name" => problem.Name
-            "suite" => problem.Suite
-            "freedom" => problem.DegreesOfFreedom
-            "budget" => problem.Budget
-            "maximize" => problem.Sense.IsMaximize
-            "bestKnown" =?> problem.BestKnown
-            "fingerprint" => problem.Fingerprint
-        ]
+    let writeProblem (problem: ProblemRecord) (json: Utf8JsonWriter) =
+        json.WriteString("name", problem.Name)
+        json.WriteString("suite", problem.Suite)
+        json.WriteNumber("freedom", problem.DegreesOfFreedom)
+        json.WriteNumber("budget", problem.Budget)
+        json.WriteBoolean("maximize", problem.Sense.IsMaximize)
+        writeOptional json "bestKnown" problem.BestKnown
+        json.WriteString("fingerprint", problem.Fingerprint)
 
-    fields [
-        "format" => Format
-        "version" => Version
-        "solvers" => Array.ofList record.Solvers
-        "seeds" => Array.ofList record.Seeds
-        "problems" => Array.map problem (Array.ofList record.Problems)
-    ]
-    |> line
+    line (fun json ->
+        json.WriteString("format", Format)
+        json.WriteNumber("version", Version)
+        writeTexts json "solvers" (Array.ofList record.Solvers)
+        writeArray json "seeds" (json.WriteNumberValue: int -> unit) (Array.ofList record.Seeds)
+        writeArray json "problems" (writeProblem >> writeObject json) (Array.ofList record.Problems))
 
 let writeRun (run: RunRecord) : string =
-    let improvement (step: Improvement) = [|
+    let numbersOf (step: Improvement) = [|
         float step.Evaluation
         step.Objective
         yield! Option.toList step.SolverSeconds
     |]
 
-    fields [
-        "problem" => run.Problem
-        "solver" => run.Solver
-        "seed" => run.Seed
-        "evaluations" => run.Evaluations
-        "failures" => run.Failures
-        "seconds" =?> run.SolverSeconds
+    line (fun json ->
+        json.WriteString("problem", run.Problem)
+        json.WriteString("solver", run.Solver)
+        json.WriteNumber("seed", run.Seed)
+        json.WriteNumber("evaluations", run.Evaluations)
+        json.WriteNumber("failures", run.Failures)
+        writeOptional json "seconds" run.SolverSeconds
+
         match run.Ending with
-        | Ending.Stopped reason -> "stopped" => reason
-        | Ending.Refused cause -> "refused" => cause
-        | Ending.Faulted cause -> "faulted" => cause
-        "improvements" => Array.map improvement (Array.ofList run.Improvements)
-    ]
-    |> line
+        | Ending.Stopped reason -> json.WriteString("stopped", reason)
+        | Ending.Refused cause -> json.WriteString("refused", cause)
+        | Ending.Faulted cause -> json.WriteString("faulted", cause)
 
-let private tryField (name: string) (read: JsonElement -> 'T) (json: JsonElement) : 'T option =
-    try
-        match json.TryGetProperty name with
-        | true, value when value.ValueKind <> JsonValueKind.Null -> Some(read value)
-        | _ -> None
-    with
-    | :? InvalidOperationException
-    | :? FormatException -> raise (JsonException $"'{name}' has a value of the wrong kind")
-
-let private field (name: string) (read: JsonElement -> 'T) (json: JsonElement) : 'T =
-    tryField name read json
-    |> Option.defaultWith (fun () -> raise (JsonException $"'{name}' is missing"))
-
-let private text (json: JsonElement) : string =
-    json.GetString() |> Option.ofObj |> Option.defaultWith (fun () -> raise (FormatException()))
-
-let private integer (json: JsonElement) : int = json.GetInt32()
+        writeArray
+            json
+            "improvements"
+            (numbersOf >> writeItems json (writeNumber json))
+            (Array.ofList run.Improvements))
 
 let private atLeast (least: int) (json: JsonElement) : int =
     if integer json < least then raise (FormatException()) else integer json
 
-/// JSON has no infinity, so that one is a string.
-let private number (json: JsonElement) : float =
-    match json.ValueKind with
-    | JsonValueKind.String -> Double.Parse(text json, NumberStyles.Float, CultureInfo.InvariantCulture)
-    | _ -> json.GetDouble()
-
-let private listOf (read: JsonElement -> 'T) (json: JsonElement) : 'T list = [
-    for item in json.EnumerateArray() -> read item
-]
+let private listOf (read: JsonElement -> 'T) : JsonElement -> 'T list = items read >> List.ofArray
 
 let private readProblem (json: JsonElement) : ProblemRecord = {
     Name = field "name" text json
@@ -111,13 +81,13 @@ let private readProblem (json: JsonElement) : ProblemRecord = {
     DegreesOfFreedom = field "freedom" (atLeast 0) json
     Budget = field "budget" (atLeast 1) json
     Sense = if field "maximize" _.GetBoolean() json then Sense.Maximize else Sense.Minimize
-    BestKnown = tryField "bestKnown" number json
+    BestKnown = optional "bestKnown" number json
     Fingerprint = field "fingerprint" text json
 }
 
 /// Raises `JsonException`.
 let readHeader (json: JsonElement) : ExperimentRecord =
-    if json.ValueKind <> JsonValueKind.Object || tryField "format" text json <> Some Format then
+    if json.ValueKind <> JsonValueKind.Object || optional "format" text json <> Some Format then
         raise (JsonException "this is not an experiment file")
 
     if field "version" integer json > Version then
@@ -147,9 +117,9 @@ let readRun (json: JsonElement) : RunRecord = {
     Improvements = field "improvements" (listOf readImprovement) json
     Evaluations = field "evaluations" (atLeast 0) json
     Failures = field "failures" (atLeast 0) json
-    SolverSeconds = tryField "seconds" number json
+    SolverSeconds = optional "seconds" number json
     Ending =
-        match tryField "refused" text json, tryField "faulted" text json with
+        match optional "refused" text json, optional "faulted" text json with
         | Some cause, _ -> Ending.Refused cause
         | _, Some cause -> Ending.Faulted cause
         | _ -> Ending.Stopped(field "stopped" text json)

@@ -29,7 +29,7 @@ module internal MethodKeys =
     /// Evaluates the starts, and no more.
     let private sampler () : Solver =
         Method.define "sample" (fun setup -> Eval.evaluateAll (Array.ofList setup.Starts)) Stage.skip
-        |> Method.treating DirectSearch.features
+        |> Method.treating Dfo.DirectSearch.DirectSearch.features
         |> Method.convergingWhen (fun _ -> true)
         |> MadsKeys.converted
 

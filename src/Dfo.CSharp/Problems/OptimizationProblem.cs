@@ -138,6 +138,11 @@ public sealed class OptimizationProblem
     public OptimizationProblem WithFeasibilityTolerance(double tolerance) =>
         Checked(nameof(tolerance), () => ProblemModule.feasibleWithin(tolerance, Core));
 
+    /// <summary>Says whether solvers may take a large round objective, such as 1e20 beside 10, for a failure.</summary>
+    /// <remarks>They do by default, since many programs report a failure so. Pass false where such values are real.</remarks>
+    public OptimizationProblem WithPenaltyGuess(bool guess) =>
+        Checked(nameof(guess), () => ProblemModule.guessingPenalties(guess, Core));
+
     /// <summary>Gives an evaluation up as failed after this long.</summary>
     /// <remarks>Its token is cancelled. A function that does not watch one cannot be ended, and runs on unheard.</remarks>
     public OptimizationProblem WithTimeout(TimeSpan limit) =>

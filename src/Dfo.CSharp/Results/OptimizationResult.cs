@@ -58,6 +58,9 @@ public sealed class OptimizationResult
     /// <summary>What broke the run off, such as a full disk or an exception in an observer; else null.</summary>
     public string? Fault => (Core.Stop as StopReason.Faulted)?.cause;
 
+    /// <summary>The exception behind <see cref="Fault"/>, with its stack trace; else null.</summary>
+    public Exception? FaultException => Core.Fault?.Value;
+
     /// <summary>The run's wall-clock time.</summary>
     public TimeSpan Elapsed => Core.Elapsed;
 

@@ -31,7 +31,7 @@ public abstract record NamedSolver
 }
 
 /// <summary>
-/// The default: trust regions and direct search in a relay, with restarts. It treats every problem, and has no options.
+/// The default: trust regions and direct search by turns, with restarts. It treats every problem, and has no options.
 /// </summary>
 public sealed record AutoSolver : NamedSolver
 {

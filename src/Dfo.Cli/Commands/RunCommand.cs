@@ -39,6 +39,11 @@ internal static class RunCommand
     private static readonly Option<double?> Timeout =
         NumberOption.Create("--timeout", "SECONDS", 0.001, 4e6, "End an evaluation after this long, as failed.");
 
+    private static readonly Option<bool> NoPenaltyGuess = new("--no-penalty-guess")
+    {
+        Description = "Take a large round objective, such as 1e20, as real and not as a failure.",
+    };
+
     private static readonly Option<string[]> Imports = new("--import")
     {
         Description = "Start from earlier evaluations: CSV, or a history or cache file of NOMAD. May be repeated.",
@@ -51,7 +56,7 @@ internal static class RunCommand
     {
         var command = new Command("run", "Optimize an external program, or a built-in problem.")
         {
-            File, ProblemName, SolverName, MaxEvaluations, Seed, Jobs, Timeout,
+            File, ProblemName, SolverName, MaxEvaluations, Seed, Jobs, Timeout, NoPenaltyGuess,
             JournalFile.Named, JournalFile.Omit, Imports, PageFile.Option, Json,
             Listener.Address, SharedOptions.Certificates, SharedOptions.Label, Listener.Patience,
         };
@@ -94,14 +99,17 @@ internal static class RunCommand
         _ => throw new ArgumentException("give either a PARAMETER-FILE or --problem NAME"),
     };
 
-    private static RunPlan Override(RunPlan plan, ParseResult options) =>
-        (options.GetValue(SolverName) is { } name ? plan.Using(name) : plan) with
+    private static RunPlan Override(RunPlan plan, ParseResult options)
+    {
+        var problem = options.GetValue(NoPenaltyGuess) ? ProblemModule.guessingPenalties(false, plan.Problem) : plan.Problem;
+        return (options.GetValue(SolverName) is { } name ? plan.Using(name) : plan) with
         {
             Problem = options.GetValue(Timeout) is { } seconds
-                ? ProblemModule.timingOutAfter(TimeSpan.FromSeconds(seconds), plan.Problem)
-                : plan.Problem,
+                ? ProblemModule.timingOutAfter(TimeSpan.FromSeconds(seconds), problem)
+                : problem,
             Budget = options.GetValue(MaxEvaluations) ?? plan.Budget,
             Seed = options.GetValue(Seed) ?? plan.Seed,
             Jobs = options.GetValue(Jobs) ?? plan.Jobs,
         };
+    }
 }

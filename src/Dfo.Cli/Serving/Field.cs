@@ -68,14 +68,10 @@ internal readonly partial record struct Field(string Name, JsonElement Json)
 
     public double[] Numbers() => Array(item => item.Number());
 
-    public double Number() => Json.ValueKind switch
-    {
-        JsonValueKind.Number => Json.GetDouble(),
-        JsonValueKind.String when Json.ValueEquals("NaN") => double.NaN,
-        JsonValueKind.String when Json.ValueEquals("Infinity") => double.PositiveInfinity,
-        JsonValueKind.String when Json.ValueEquals("-Infinity") => double.NegativeInfinity,
-        _ => throw Expected("a number"),
-    };
+    public double Number() => Dfo.Json.tryNumber(Json) is { IsSome: true } found ? found.Value : throw Expected("a number");
+
+    public bool Boolean() =>
+        Json.ValueKind is JsonValueKind.True or JsonValueKind.False ? Json.GetBoolean() : throw Expected("true or false");
 
     public int Integer() =>
         Number() is var value && value == (int)value ? (int)value : throw Expected("a whole number of 32 bits");

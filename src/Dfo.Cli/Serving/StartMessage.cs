@@ -15,7 +15,7 @@ internal static class StartMessage
     {
         start.Object(
             "solver", "x0", "lower", "upper", "constraints", "linearEqualities", "linearInequalities",
-            "granularity", "maxEvaluations", "seed", "batch", "journal");
+            "granularity", "maxEvaluations", "seed", "batch", "journal", "guessPenalties");
         var solver = SolverModule.find(start.Optional("solver")?.Text() ?? "auto");
         var stop = start.Optional("maxEvaluations") is { } budget
             ? StopModule.evaluations(budget.Integer())
@@ -56,6 +56,7 @@ internal static class StartMessage
             PerVariable("lower", double.NegativeInfinity), PerVariable("upper", double.PositiveInfinity), problem);
         problem = ProblemModule.variables(
             PerVariable("granularity", 0).Select(step => step == 0 ? Variable.Real : Variable.NewGranular(step)), problem);
+        problem = ProblemModule.guessingPenalties(start.Optional("guessPenalties")?.Boolean() ?? true, problem);
         problem = AddRows(start.Optional("linearEqualities"), ProblemModule.linearEqualities, problem);
         return AddRows(start.Optional("linearInequalities"), ProblemModule.linearInequalities, problem);
     }

@@ -101,11 +101,14 @@ module Method =
     let showing (shape: 'State -> Shape option) (solver: Solver<'State>) : Solver<'State> =
         Solver<'State> { solver.Typed with Shape = shape }
 
+    /// The solver that goes on from a state within the same run.
+    let internal startingAt (state: 'State) (solver: Solver<'State>) : Solver<'State> =
+        Solver<'State> { solver.Typed with Start = fun _ _ -> Done state }
+
     /// The solver that begins at this state: a branch from the past of a run on the same problem. From a state of
     /// `Solve.states` it goes on exactly as that run did, and has the evaluations up to the state as earlier ones.
     let resumingFrom (state: 'State) (solver: Solver<'State>) : Solver<'State> =
-        let branch = Checkpoints.tryFind (solver.Typed.Keys state)
-        Solver<'State> { solver.Typed with Start = (fun _ _ -> Done state); Branch = branch }
+        Solver<'State> { (startingAt state solver).Typed with Branch = Checkpoints.tryFind (solver.Typed.Keys state) }
 
     /// Lets a state also be known by these parts of it, so that a branch from a changed copy keeps its past.
     let internal knownBy (parts: 'State -> obj list) (solver: Solver<'State>) : Solver<'State> =

@@ -11,16 +11,15 @@ module internal Point =
         MemoryExtensions.SequenceEqual<float>(ReadOnlySpan first, ReadOnlySpan second)
 
     /// 2⁶⁴ over the golden ratio: a product with it carries every bit into the high ones.
-    [<Literal>]
-    let private Spread: uint64 = 0x9E3779B97F4A7C15UL
+    let private spread: uint64 = 0x9E3779B97F4A7C15UL
 
     let hash (x: float[]) : int =
         let mutable mixed = 0UL
 
         for value in x do
-            mixed <- (BitOperations.RotateLeft(mixed, 29) ^^^ BitConverter.DoubleToUInt64Bits value) * Spread
+            mixed <- (BitOperations.RotateLeft(mixed, 29) ^^^ BitConverter.DoubleToUInt64Bits value) * spread
 
-        int ((mixed ^^^ (mixed >>> 32)) * Spread >>> 32)
+        int ((mixed ^^^ (mixed >>> 32)) * spread >>> 32)
 
     let comparer: IEqualityComparer<float[]> = HashIdentity.FromFunctions hash equal
 

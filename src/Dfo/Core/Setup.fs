@@ -2,6 +2,7 @@ namespace Dfo
 
 open System
 open Dfo.Numerics
+open Dfo.Geometry
 
 /// What a solver is told: the problem without its blackbox, as a minimization over at least one variable,
 /// none of them fixed. To pose a subproblem, copy one with `with`.
@@ -78,8 +79,7 @@ module Setup =
         let size = max terms (1e-3 * Vec.normInfinity row.Coefficients)
         if size > 0.0 then (Vec.dot row.Coefficients x - row.Bound) / size else 0.0
 
-    [<Literal>]
-    let private RowTolerance: float = 5e-10
+    let private rowTolerance: float = 5e-10
 
     /// Whether a point satisfies the bounds and all known constraints, so that it may be evaluated.
     let admits (x: float[]) (setup: Setup) : bool =
@@ -88,8 +88,8 @@ module Setup =
             || (Double.IsFinite x[i] && setup.Lower[i] <= x[i] && x[i] <= setup.Upper[i] && inBox (i + 1))
 
         let meetsKnown () =
-            setup.LinearEqualities |> Array.forall (fun row -> abs (excess x row) <= RowTolerance)
-            && setup.LinearInequalities |> Array.forall (fun row -> excess x row <= RowTolerance)
+            setup.LinearEqualities |> Array.forall (fun row -> abs (excess x row) <= rowTolerance)
+            && setup.LinearInequalities |> Array.forall (fun row -> excess x row <= rowTolerance)
             && setup.KnownConstraints |> Array.forall (fun value -> value x <= 0.0)
 
         let known = setup.LinearEqualities.Length + setup.LinearInequalities.Length + setup.KnownConstraints.Length
@@ -99,11 +99,7 @@ module Setup =
     /// the start's size, else 1; never less than the granularity.
     let scales (setup: Setup) : float[] =
         let guess i (start: float) =
-            let tenth = 0.1 * setup.Upper[i] - 0.1 * setup.Lower[i]
-            // A bound such as 1e20 is the user's way to write "none".
-            if tenth > 0.0 && tenth < 1e7 * max 1.0 (abs start) then tenth
-            elif 0.1 * abs start > 0.0 then 0.1 * abs start
-            else 1.0
+            FirstSteps.ofRange (FirstSteps.remote * max 1.0 (abs start)) setup.Lower[i] setup.Upper[i] (abs start)
 
         setup.Scales
         |> Option.defaultWith (fun () -> Array.mapi guess setup.Starts.Head)

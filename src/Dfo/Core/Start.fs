@@ -7,8 +7,7 @@ open Dfo.Numerics
 module Start =
 
     /// Rounds of rescue for each variable. Rejected points cost nothing, so they may be many.
-    [<Literal>]
-    let private RoundsPerVariable: int = 200
+    let private roundsPerVariable: int = 200
 
     /// A random point around a centre. Its distance swings between near and far, ever more widely up to the box,
     /// because a failure may be a single point or most of the box.
@@ -40,7 +39,7 @@ module Start =
                 let! fresh = Eval.evaluateAll points
                 let trials = List.ofArray (Array.rev fresh) @ trials
 
-                if Array.exists isAcceptable fresh || round >= RoundsPerVariable * (Setup.dimension setup + 1) then
+                if Array.exists isAcceptable fresh || round >= roundsPerVariable * (Setup.dimension setup + 1) then
                     return trials
                 else
                     return! rescue (round + 1) rng (Trial.best [ leastBad; yield! fresh ]) trials

@@ -95,11 +95,6 @@ module Trial =
     /// Whether every constraint holds.
     let isFeasible (trial: Trial) : bool = trial.Standing.IsFeasible
 
-    /// The first unrelaxable constraint that a barred trial breaks; none for any other trial.
-    let internal barredBy (kinds: ConstraintKind[]) (tolerance: float) (trial: Trial) : int option =
-        Array.zip kinds trial.Constraints
-        |> Array.tryFindIndex (fun (kind, value) -> trial.Standing.IsBarred && kind.IsUnrelaxable && value > tolerance)
-
     /// Whether the trial has a finite objective and violation that mean something. A constraint may be at −∞.
     /// `Classification` also tells a penalty from a value.
     let hasValues (trial: Trial) : bool =
@@ -135,3 +130,12 @@ module Trial =
     /// The best of some trials, and the earliest of equals.
     let best (trials: Trial seq) : Trial =
         trials |> Seq.reduce (fun best trial -> if beats best trial then trial else best)
+
+    /// The best of those that have values, or else of all.
+    let internal bestWithValues (trials: Trial list) : Trial =
+        best (if List.exists hasValues trials then List.filter hasValues trials else trials)
+
+    /// The trials without those that repeat a point.
+    let internal distinct (trials: Trial[]) : Trial[] =
+        let seen = System.Collections.Generic.HashSet Point.comparer
+        trials |> Array.filter (fun trial -> seen.Add trial.X)

@@ -29,17 +29,14 @@ type internal Master = {
 module internal Master =
 
     /// The paper's Δ₀ is a fifth of each range, which is twice the usual first step.
-    [<Literal>]
-    let private FirstSteps: float = 2.0
-
+    let private firstSteps: float = 2.0
     /// An exploring task begins with twice the first frame, so that two or three steps cross the range.
-    [<Literal>]
-    let private ExploringLevel: int = -1
+    let private exploringLevel: int = -1
 
     let create (traits: Traits) (setup: Setup) (best: Trial) (level: int) (latest: int) : Master = {
         Whole = {
             setup with
-                Scales = Some(Vec.scale (if setup.Scales.IsSome then 1.0 else FirstSteps) (Setup.scales setup))
+                Scales = Some(Vec.scale (if setup.Scales.IsSome then 1.0 else firstSteps) (Setup.scales setup))
                 Earlier = []
         }
         Traits = traits
@@ -71,7 +68,7 @@ module internal Master =
     /// A task after its cache search. A frame that successes have made wider than any task's first stays so, or an
     /// unbounded problem would never end.
     let update (task: Subtask) (master: Master) : Subtask =
-        let finest = if Subtask.level task < ExploringLevel then Subtask.level task else task.Assignment.LastLevel
+        let finest = if Subtask.level task < exploringLevel then Subtask.level task else task.Assignment.LastLevel
         Subtask.catchUp master.Whole master.Incumbent (min finest (coarser master.IncumbentLevel)) task
 
     /// (4.5) and (4.6), when the pollster's task has ended. The master's mesh never grows: the workers were given
@@ -151,7 +148,7 @@ module internal Master =
 
         if draw < exploration then
             drawVariables before.Variables.Length master
-            |> assign (Purpose.Explore level) (min level ExploringLevel)
+            |> assign (Purpose.Explore level) (min level exploringLevel)
         elif ended.Gained then
             assign Purpose.Descend level (before.Variables, master)
         else

@@ -44,13 +44,10 @@ type PsdMadsState = internal {
 module PsdMads =
 
     /// As in the paper's tests on G2.
-    [<Literal>]
-    let private UsualWorkers: int = 12
-
+    let private usualWorkers: int = 12
     /// An iteration may end without a point to evaluate. After so many for each worker that cost nothing, none begins
     /// until an evaluation has: the others' points must get their turn.
-    [<Literal>]
-    let private FreeTurns: int = 8
+    let private freeTurns: int = 8
 
     /// Pairs of variables and LTMADS under the extreme barrier, as in the paper's tests on G2. With the iteration that
     /// ends it, a task has about the paper's 10 evaluations.
@@ -70,7 +67,7 @@ module PsdMads =
     }
 
     let private workerCount (options: PsdMadsOptions) (setup: Setup) : int =
-        options.Workers |> Option.defaultValue (max UsualWorkers setup.Width)
+        options.Workers |> Option.defaultValue (max usualWorkers setup.Width)
 
     /// MADS(pollster): the recomposed point if there is one, and then a poll in one direction (4.3.2).
     let private beginPoll (crew: Crew) : Eval<Crew> =
@@ -111,13 +108,13 @@ module PsdMads =
         let workers = workerCount options setup
 
         let isFull (crew: Crew) =
-            crew.Busy.Length >= setup.Width || not crew.Busy.IsEmpty && crew.Unpaid >= FreeTurns * workers
+            crew.Busy.Length >= setup.Width || not crew.Busy.IsEmpty && crew.Unpaid >= freeTurns * workers
 
         let isPollDue (crew: Crew) =
             crew.Answers >= workers - 1
             && crew.Busy |> List.forall (fun busy -> not busy.Task.Assignment.Purpose.IsPoll)
 
-        [ 1 .. FreeTurns * workers ]
+        [ 1 .. freeTurns * workers ]
         |> Eval.foldUntil
             (fun crew -> isFull crew || crew.Queue.IsEmpty && not (isPollDue crew))
             (fun crew _ -> if isPollDue crew then beginPoll crew else beginIteration options crew)

@@ -22,7 +22,7 @@ module DirectSearch =
         Setup = setup
         Iteration = 0
         Mesh = Mesh.create setup
-        Barrier = Barrier.ofTrials trials
+        Barrier = ProgressiveBarrier.ofTrials trials
         Verdict = Verdict.Unsuccessful
         Fresh = []
         Trials = trials |> List.filter (fun trial -> not trial.Standing.IsRejected) |> Proposal.distinct
@@ -73,13 +73,12 @@ module DirectSearch =
         Feature.KnownConstraints
     ]
 
-    /// Like `define`, with a stage that runs once, after the starts. The barrier takes its trials in.
-    let internal defineAfter (opening: Stage<State>) (name: string) (iteration: Stage<State>) : Solver<State> =
-        let settle (state: State) = { state with Barrier = Barrier.admitFresh state }
-
-        let first (traits: Traits) =
-            start >=> Stage.update (Slot.write Slot.traits traits) >=> opening >> Eval.map settle
-
+    /// Like `define`, with another start.
+    let internal defineFrom
+        (first: Traits -> Setup -> Eval<State>)
+        (name: string)
+        (iteration: Stage<State>)
+        : Solver<State> =
         Method.defineWith name first (openIteration >> iteration)
         |> Method.knownBy (fun state -> [ state.Trials ])
         |> Method.treating features
@@ -88,4 +87,5 @@ module DirectSearch =
             Some(Shape.Frame((fst (Barrier.centres state.Barrier)).X, Mesh.frameSizes state.Mesh)))
 
     /// The solver that repeats an iteration until the mesh is exhausted.
-    let define (name: string) (iteration: Stage<State>) : Solver<State> = defineAfter Stage.skip name iteration
+    let define (name: string) (iteration: Stage<State>) : Solver<State> =
+        defineFrom (fun traits -> start >> Eval.map (Slot.write Slot.traits traits)) name iteration

@@ -12,8 +12,7 @@ type Directions = State -> float[][]
 module Directions =
 
     /// Past this level the integers of a basis no longer fit a float exactly.
-    [<Literal>]
-    let private ExactLevels: int = 50
+    let private exactLevels: int = 50
 
     /// A basis and its negatives: 2n directions.
     let withOpposites (basis: float[][]) : float[][] =
@@ -37,7 +36,7 @@ module Directions =
 
     /// The Householder basis of OrthoMADS (Le Digabel, 5.2.3).
     let orthogonalBasis (state: State) : float[][] =
-        let level = min ExactLevels (abs (Mesh.level state.Mesh))
+        let level = min exactLevels (abs (Mesh.level state.Mesh))
 
         Halton.point (Setup.dimension state.Setup) (haltonStart state.Setup + state.HaltonIndex)
         |> Halton.adjust level
@@ -59,7 +58,7 @@ module Directions =
         vector, rng
 
     let private triangularLevel (state: State) : int =
-        Math.Clamp(Mesh.level state.Mesh, 0, ExactLevels)
+        Math.Clamp(Mesh.level state.Mesh, 0, exactLevels)
 
     /// One direction like b(ℓ) of LTMADS, drawn anew each time: the single poll (Le Digabel, 4.2.4).
     let internal single (state: State) : float[][] =
@@ -74,7 +73,7 @@ module Directions =
     /// level alone, so that the failed polls become dense whatever the successful ones do.
     let triangularBasis (state: State) : float[][] =
         let n, level = Setup.dimension state.Setup, triangularLevel state
-        let ofLevel = Rng.ofSeed (state.Setup.Seed * (ExactLevels + 1) + level)
+        let ofLevel = Rng.ofSeed (state.Setup.Seed * (exactLevels + 1) + level)
         let pivot, ofLevel = Rng.below n ofLevel
         let rows, rng = Rng.shuffle (Array.except [ pivot ] [| 0 .. n - 1 |]) state.Rng
         let full, _ = triangularVector level n ofLevel (pivot, rows)
@@ -94,10 +93,6 @@ module Directions =
         let reflection = Halton.householder (Vec.normalize axis)
         variables |> Array.map (fun i -> reflection[i]), rng
 
-    /// Every so many iterations the bounds are ignored, which keeps the directions dense.
-    [<Literal>]
-    let private FreeTurn: int = 3
-
     /// An orthogonal basis that suits the variables. The real ones are rotated at random. Granular ones keep to
     /// their axes, where rounding does no harm. So, mostly, do those within half a frame of a bound, to follow it.
     let conformingBasis (state: State) : float[][] =
@@ -107,7 +102,7 @@ module Directions =
             min (centre[i] - setup.Lower[i]) (setup.Upper[i] - centre[i]) < 0.5 * frame[i]
 
         let keepsAxis i =
-            setup.Granularity[i] > 0.0 || (state.Iteration % FreeTurn <> 0 && isNearBound i)
+            setup.Granularity[i] > 0.0 || (state.Iteration % Tuning.freeTurn <> 0 && isNearBound i)
 
         let straight, turned = Array.partition keepsAxis [| 0 .. centre.Length - 1 |]
         Array.append (fst (rotation centre.Length state.Rng turned)) (Array.map (Vec.unit centre.Length) straight)

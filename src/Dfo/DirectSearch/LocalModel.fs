@@ -22,68 +22,46 @@ module LocalModel =
     let private latest: Slot<LocalModel option> = Slot.create "model" None
 
     /// Whether a trial can enter a model around this centre.
-    let internal informs (state: State) (centre: Trial) : Trial -> bool =
+    let internal canModel (state: State) (centre: Trial) : Trial -> bool =
         Classification.canModel (Slot.read Slot.traits state) centre.Objective
 
-    let private outputsOf (setup: Setup) (trial: Trial) : float[] =
-        Array.concat [
-            [| trial.Objective |]
-            trial.Constraints
-            setup.KnownConstraints |> Array.map (fun c -> c trial.X)
-        ]
+    /// The models through a centre and some neighbours.
+    let private fit (centre: Trial) (sample: Neighbour[]) (state: State) : Quadratic[] =
+        let origin, units = Array.zeroCreate centre.X.Length, Neighbours.units state.Mesh
 
-    /// The latest Hessian of an output, in today's units.
-    let private earlierHessian (units: float[]) (state: State) (output: int) : float[][] =
-        match Slot.read latest state with
-        | None -> Mat.zeros units.Length units.Length
-        | Some model when model.Units = units -> model.Outputs[output].Hessian
-        | Some model ->
-            let ratios = Vec.divide units model.Units
+        let outputsOf (trial: Trial) =
+            Array.append (Trial.outputs trial) (state.Setup.KnownConstraints |> Array.map (fun c -> c trial.X))
 
-            model.Outputs[output].Hessian
-            |> Array.mapi (fun i row -> Vec.scale ratios[i] (Vec.multiply ratios row))
+        let outputs = Array.append [| centre |] (Array.map _.Trial sample) |> Array.map outputsOf
 
-    let private tryFit (centre: Trial) (sample: Neighbour[]) (state: State) : Quadratic[] option =
-        let values = Array.append [| centre |] (Array.map _.Trial sample) |> Array.map (outputsOf state.Setup)
-        let earlier = earlierHessian (Neighbours.units state.Mesh) state
+        let earlier =
+            match Slot.read latest state with
+            | None -> Array.create outputs[0].Length (Quadratic.linear 0.0 origin)
+            | Some last ->
+                let step = Vec.divide (Vec.subtract centre.X last.Origin.X) last.Units
+                last.Outputs |> Array.map (Quadratic.shift step >> Quadratic.stretch (Vec.divide units last.Units))
 
-        let fitOne smoothing output =
-            let kind = if output = 0 then Output.Objective else Output.Constraint
-            let column = Mat.column output values |> Moderation.all kind
-            Smoothing.model (earlier output) column[0] column[1..] smoothing
-
-        Smoothing.tryCreate (sample |> Array.map _.Step)
-        |> Option.map (fun smoothing -> Array.init values[0].Length (fitOne smoothing))
-        |> Option.filter (Array.forall Quadratic.isFinite)
+        let steps = Array.append [| origin |] (sample |> Array.map _.Step)
+        Model.applyModerated (Model.kernelAtOwnScale Kriging.usual) steps outputs earlier
 
     let private fitAround (centre: Trial) (state: State) : LocalModel option * State =
         let neighbours, state = Neighbours.around centre.X state
-
-        let informs = informs state centre
+        let canModel = canModel state centre
 
         let sample =
             neighbours
-            |> Array.filter (fun neighbour -> neighbour.Distance > 0.0 && informs neighbour.Trial)
-            |> Array.truncate (Neighbours.sampleSize centre.X.Length - 1)
+            |> Array.filter (fun neighbour -> neighbour.Distance > 0.0 && canModel neighbour.Trial)
+            |> Array.truncate (Neighbours.sampleSize centre.X.Length)
 
-        let outputs =
-            if Trial.hasValues centre && sample.Length >= centre.X.Length then
-                tryFit centre sample state
-            else
-                None
+        if Trial.hasValues centre && sample.Length >= centre.X.Length then
+            let units = Neighbours.units state.Mesh
 
-        match outputs with
-        | None -> None, state
-        | Some outputs ->
             let model =
-                Some {
-                    Origin = centre
-                    Units = Neighbours.units state.Mesh
-                    Outputs = outputs
-                    Neighbours = neighbours
-                }
+                Some { Origin = centre; Units = units; Outputs = fit centre sample state; Neighbours = neighbours }
 
             model, Slot.write latest model state
+        else
+            None, state
 
     /// The models that `prepare` has fitted, and the trials and the mesh of that time.
     let private prepared: Slot<(LocalModel * Trial list * Mesh) option> = Slot.create "prepared model" None

@@ -3,6 +3,8 @@ namespace Dfo.DirectSearch
 open System
 open Dfo
 open Dfo.Subproblems
+open Dfo.Geometry
+open Dfo.Samples
 
 /// The parts of `mads`. Copy `Mads.defaults` with `with`.
 [<NoEquality; NoComparison>]
@@ -27,37 +29,28 @@ type MadsOptions = {
 [<RequireQualifiedAccess>]
 module Mads =
 
-    /// The simplex search costs more than models where they work, so it waits for so many failed iterations.
-    [<Literal>]
-    let private FailuresBeforeSimplex: int = 2
+    /// The share of the model search's recent batches that found a better point. `iteration` measures it from outside, so
+    /// it holds for any model search, and for none.
+    let private successRate: Slot<float option> = Slot.create "success rate of the model search" None
 
-    /// It leaves out at most so many turns when it does not pay.
-    [<Literal>]
-    let private LongestRest: int = 7
+    let private measured (search: Stage<State>) (state: State) : Eval<State> =
+        search state
+        |> Eval.map (fun after ->
+            let batches = max 1 (Batch.count (after.Fresh.Length - state.Fresh.Length) state.Setup)
+            let kept = defaultArg (Slot.read successRate state) 1.0 * pown (1.0 - Tuning.forgetting) batches
+            Slot.write successRate (Some(kept + if Barrier.hasAdvanced after then Tuning.forgetting else 0.0)) after)
 
-    /// After a failed poll the frame follows the models' radius down to 2 to this power times that radius.
-    [<Literal>]
-    let private RadiusLag: float = 3.0
-
-    /// It does so by at most so many levels beyond the usual one.
-    [<Literal>]
-    let private ExtraLevels: float = 2.0
-
-    /// Models that hit less often than this are up against a kink, where the slope search does better.
-    [<Literal>]
-    let private PoorHitRate: float = 0.45
-
-    /// The slope search, while the models do poorly.
+    /// The slope search, unless the model search of `iteration` is doing well.
     let slopeSearch: Stage<State> =
         SlopeSearch.quasiNewton
-        |> Search.resting "slope search" LongestRest
-        |> Stage.onlyIf (fun state -> ModelSearch.hitRate state < PoorHitRate)
+        |> Search.resting "slope search" Tuning.longestRest
+        |> Stage.onlyIf (Slot.read successRate >> Option.forall (fun rate -> rate < Tuning.poorSuccessRate))
 
     /// The simplex search, after failed iterations.
     let simplexSearch: Stage<State> =
         SimplexSearch.nelderMead
-        |> Search.resting "simplex search" LongestRest
-        |> Search.afterFailures FailuresBeforeSimplex
+        |> Search.resting "simplex search" Tuning.longestRest
+        |> Search.afterFailures Tuning.failuresBeforeSimplex
 
     /// The parts that did best on the test problems.
     let defaults: MadsOptions = {
@@ -83,20 +76,51 @@ module Mads =
     /// propose slightly infeasible points without end.
     let private close (options: MadsOptions) (state: State) : Eval<State> =
         let fail (state: State) =
-            let extra = Math.Clamp(-Math.Log2(ModelSearch.reach state) - RadiusLag, 0.0, ExtraLevels)
-            Mesh.isotropic { state with Verdict = Verdict.Unsuccessful; Mesh = Mesh.refine (int extra) state.Mesh }
+            Mesh.isotropic { state with Verdict = Verdict.Unsuccessful }
 
         state |> (Barrier.progressive >=> if Barrier.hasAdvanced state then options.AfterSuccess else fail)
 
     /// One iteration: the model search, the other searches and the poll, until one finds a better point.
     let iteration (options: MadsOptions) : Stage<State> =
-        let withoutModels =
-            Stage.until Barrier.hasAdvanced (options.Searches @ [ poll options ])
-            >=> close options
-            >=> Stage.update ModelSearch.renew
+        let withoutModels = Stage.until Barrier.hasAdvanced (options.Searches @ [ poll options ]) >=> close options
 
-        options.ModelSearch options.Subproblem
+        measured (options.ModelSearch options.Subproblem)
         >=> fun state -> if Barrier.hasAdvanced state then close options state else withoutModels state
+
+    /// Evaluates the starts and one step along each axis, so that the first iteration has models and the scales are
+    /// checked. A warm start that brings enough trials saves those steps.
+    let private start (traits: Traits) (setup: Setup) : Eval<State> =
+        eval {
+            let! early = Eval.evaluateAll (InitialSample.withStart (fun _ -> Setup.scales) setup)
+            let! plain = DirectSearch.start setup
+
+            let state =
+                Slot.write Slot.traits traits { plain with Mesh = { plain.Mesh with Fineness = Tuning.fineness } }
+
+            let centre, frame = state.Barrier.Best, Mesh.frameSizes state.Mesh
+
+            match LocalModel.around centre state with
+            | Some _, warm when not setup.Earlier.IsEmpty -> return warm
+            | _ ->
+                let! steps = InitialSample.evaluate frame.Length early frame centre setup
+                let isGuessed = setup.Scales.IsNone && Mesh.level state.Mesh = 0 && Trial.hasValues centre
+                let scales = state.Mesh.Scales
+
+                let! scales, probes =
+                    Eval.recording (if isGuessed then Scaling.correct traits centre steps setup scales else Done scales)
+
+                let all =
+                    DirectSearch.ofTrials
+                        (probes @ List.rev [ yield! steps; yield! early ] @ state.Trials @ [ centre ])
+                        setup
+
+                return {
+                    all with
+                        Mesh = { state.Mesh with Scales = scales }
+                        Newest = max all.Newest state.Newest
+                        Memory = state.Memory
+                }
+        }
 
     /// The settings of `mads-vns`: shakes of a hundredth to a half of the range, and descents by `iteration`.
     let vnsDefaults: VnsOptions = {
@@ -127,14 +151,15 @@ module Mads =
         let onlyVns = Vns.search vns >=> Barrier.progressive
 
         (fun (state: State) -> if Mesh.isExhausted state.Mesh then onlyVns state else whole state)
-        |> FirstSteps.define "mads-vns"
+        |> DirectSearch.defineFrom start "mads-vns"
         |> Method.described "MADS with a variable neighbourhood search: for many local minima"
         |> Method.refusing (fun _ -> Vns.objection vns)
         |> Method.convergingWhen (fun state -> Mesh.isExhausted state.Mesh && Vns.isExhausted vns state)
 
     /// The solver of some parts that stays with the first minimum it finds.
     let createLocal (options: MadsOptions) : Solver<State> =
-        FirstSteps.define "mads" (iteration options) |> Method.described "MADS with models and no restarts"
+        DirectSearch.defineFrom start "mads" (iteration options)
+        |> Method.described "MADS with models and no restarts"
 
     /// The solver of some parts, with `restarts`.
     let create (options: MadsOptions) : Solver<State> =

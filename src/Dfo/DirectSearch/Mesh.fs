@@ -3,14 +3,14 @@ namespace Dfo.DirectSearch
 open System
 open Dfo
 open Dfo.Numerics
+open Dfo.Samples
 
 /// Mesh and frame sizes (Le Digabel, (5.5)), and the stages that change them.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Mesh =
 
     /// The frame is then 1e-12 of its first size, where the paper stops.
-    [<Literal>]
-    let private LastLevel: int = 40
+    let private lastLevel: int = 40
 
     /// The mesh at level 0.
     let create (setup: Setup) : Mesh = {
@@ -20,23 +20,11 @@ module Mesh =
         Fineness = 0
     }
 
-    /// A warm start is at most this fine. The earlier run may have been stuck, or on another problem.
-    [<Literal>]
-    let private FinestWarmLevel: float = 10.0
-
-    /// The level at which to go on from the best trial of a warm start. Where n other points have already
-    /// been tried within a distance, a wider frame has little to find. A first step that the user gave is kept.
+    /// The level at which to go on from the best trial of a warm start, at most 10. A first step that the user gave is kept.
     let internal warmLevel (best: Trial) (setup: Setup) : int =
-        let scales = Setup.scales setup
-
-        let distances = [|
-            for trial in setup.Earlier -> Vec.normInfinity (Vec.divide (Vec.subtract trial.X best.X) scales)
-        |]
-
-        match Array.tryItem scales.Length (Array.sort distances) with
-        | Some distance when distance > 0.0 && setup.Scales.IsNone ->
-            int (Math.Clamp(-Math.Log2 distance, 0.0, FinestWarmLevel))
-        | _ -> 0
+        let scales, earlier = Setup.scales setup, (if setup.Scales.IsNone then setup.Earlier else [])
+        let distances = [| for trial in earlier -> Vec.normInfinity (Vec.divide (Vec.subtract trial.X best.X) scales) |]
+        int -(Math.Log2(WarmStart.radius (1.0 / 1024.0) scales.Length distances))
 
     /// ℓ: the level of the coarsest variable.
     let level (mesh: Mesh) : int = Array.min mesh.Levels
@@ -61,7 +49,7 @@ module Mesh =
         project centre (Vec.multiply direction (frameSizes mesh)) mesh
 
     /// Whether the frame is too small to go on.
-    let isExhausted (mesh: Mesh) : bool = level mesh >= LastLevel
+    let isExhausted (mesh: Mesh) : bool = level mesh >= lastLevel
 
     /// Every variable so many levels finer; coarser if negative.
     let refine (levels: int) (mesh: Mesh) : Mesh = { mesh with Levels = Array.map ((+) levels) mesh.Levels }
@@ -82,8 +70,7 @@ module Mesh =
         if state.Verdict.IsDominating && level state.Mesh <= 0 then Done state else isotropic state
 
     /// So many successes in a row show a frame that is far too small, or an unbounded problem.
-    [<Literal>]
-    let private LongStreak: int = 1000
+    let private longStreak: int = 1000
 
     let private streak: Slot<int> = Slot.create "successes in a row" 0
 
@@ -92,26 +79,14 @@ module Mesh =
     let shrinking (state: State) : Eval<State> =
         let successes = if state.Verdict.IsDominating then Slot.read streak state + 1 else 0
         let state = Slot.write streak successes state
-        if state.Verdict.IsDominating && successes <= LongStreak then Done state else isotropic state
-
-    /// A step is long in a variable if it is this many times 1/√n frames, which is what an even step has in each.
-    [<Literal>]
-    let private LongStep: float = 1.5
-
-    /// It must also reach this share of what the step has in any other variable.
-    [<Literal>]
-    let private Anisotropy: float = 0.3
-
-    /// No variable lags more levels behind the coarsest, so that the frame never loses a dimension.
-    [<Literal>]
-    let private LevelSpread: int = 6
+        if state.Verdict.IsDominating && successes <= longStreak then Done state else isotropic state
 
     /// The frame doubles only in the variables in which a step used much of it.
     let private widen (step: float[]) (mesh: Mesh) : Mesh =
         let used = Vec.divide step (frameSizes mesh) |> Array.map abs
-        let enough = max (min 0.9 (LongStep / sqrt (float step.Length))) (Anisotropy * Array.max used)
+        let enough = max (min 0.9 (Tuning.longStep / sqrt (float step.Length))) (Tuning.anisotropy * Array.max used)
         let levels = Array.map2 (fun level share -> if share >= enough then level - 1 else level) mesh.Levels used
-        let finest = Array.min levels + LevelSpread
+        let finest = Array.min levels + Tuning.levelSpread
         { mesh with Levels = Array.map (min finest) levels }
 
     /// Each variable finds its own scale: all frames halve after an unsuccessful iteration, and after a dominating

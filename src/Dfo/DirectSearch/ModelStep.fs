@@ -3,56 +3,45 @@ namespace Dfo.DirectSearch
 open Dfo
 open Dfo.Numerics
 open Dfo.Subproblems
+open Dfo.Geometry
+open Dfo.Models
+open Dfo.Samples
 
-/// Poses and solves the subproblem of the model search: (2) of Amaioua.
+/// The mesh points that the model search tries, from the subproblem (2) of Amaioua.
 [<RequireQualifiedAccess>]
 module internal ModelStep =
 
-    /// A known linear constraint as a function of the model's step.
-    let private ofRow (model: LocalModel) (row: LinearRow) : Quadratic =
-        Quadratic.linear
-            (Vec.dot row.Coefficients model.Origin.X - row.Bound)
-            (Vec.multiply row.Coefficients model.Units)
+    /// Bisections of a step that breaks a known constraint.
+    let private bisections: int = 20
 
     /// The models within a box around their origin. Each inequality must hold by a share of its violation there.
-    let pose (state: State) (margin: float) (radius: float) (model: LocalModel) : QcqpProblem =
+    let private pose (state: State) (margin: float) (radius: float) (model: LocalModel) : QcqpProblem =
         let setup = state.Setup
-        let count, box = setup.Constraints.Length, Array.create model.Units.Length radius
 
-        let corner bounds =
-            LocalModel.stepTo bounds model |> Vec.clamp (Vec.scale -1.0 box) box
+        let kinds =
+            Array.append setup.Constraints (setup.KnownConstraints |> Array.map (fun _ -> ConstraintKind.Inequality))
 
-        let equalities, inequalities =
-            [| 0 .. count - 1 |] |> Array.partition (fun j -> setup.Constraints[j].IsEquality)
+        let good, failures =
+            model.Neighbours |> Array.map _.Trial |> Array.partition (LocalModel.canModel state model.Origin)
 
-        let tightened j = {
-            model.Outputs[j + 1] with
-                Constant = model.Outputs[j + 1].Constant + margin * max 0.0 model.Origin.Constraints[j]
-        }
+        // The corners of the box lie well beyond its radius, so the planes are placed by its whole width.
+        let width, stepTo = 2.0 * radius, fun (trial: Trial) -> LocalModel.stepTo trial.X model
 
-        // Most constraints are far from active, and the solvers' time grows with their number.
-        let canBind (q: Quadratic) =
-            let sum = Array.sumBy abs
-            q.Constant + radius * sum q.Gradient + 0.5 * radius * radius * Array.sumBy sum q.Hessian > 0.0
+        let planes =
+            (Array.append [| model.Origin |] good, failures)
+            ||> HiddenConstraint.planes setup (Array.map (stepTo >> Vec.scale (1.0 / width)))
 
-        {
-            Cost = model.Outputs[0]
-            EqualityModels = equalities |> Array.map (fun j -> model.Outputs[j + 1])
-            InequalityModels =
-                Array.concat [
-                    Array.map tightened inequalities
-                    model.Outputs[count + 1 ..]
-                    Array.map (ofRow model) setup.LinearInequalities
-                    Fence.around state radius model
-                ]
-                |> Array.filter canBind
-            BoxLower = corner setup.Lower
-            BoxUpper = corner setup.Upper
-        }
+        let region =
+            (Coordinates.forStep (Axes.Aligned model.Units) model.Origin.X setup).Region.Linear
+            |> Polyhedron.withInequalities (Array.map _.Normal planes) (Array.map (_.Offset >> (*) width) planes)
 
-    /// Bisections of a step that breaks a known constraint.
-    [<Literal>]
-    let private Bisections: int = 20
+        let tighten (output: int) (q: Quadratic) =
+            if output > 0 && not kinds[output - 1].IsEquality then
+                { q with Constant = q.Constant + margin * max 0.0 q.Constant }
+            else
+                q
+
+        LocalProblem.create kinds region (Array.mapi tighten model.Outputs) |> ConstrainedStep.inBox radius
 
     /// The farthest mesh point along a step that the known constraints admit. Trying one costs nothing.
     let private admitted (state: State) (model: LocalModel) (step: float[]) : Candidate =
@@ -67,10 +56,10 @@ module internal ModelStep =
             elif Setup.admits (at middle).Point state.Setup then bisect middle outside (remaining - 1)
             else bisect inside middle (remaining - 1)
 
-        if Setup.admits (at 1.0).Point state.Setup then at 1.0 else bisect 0.0 1.0 Bisections
+        if Setup.admits (at 1.0).Point state.Setup then at 1.0 else bisect 0.0 1.0 bisections
 
     /// The mesh point for a subproblem's solution. Granular variables are rounded, and the real ones then solved for again.
-    let solve (solver: QcqpSolver) (state: State) (model: LocalModel) (problem: QcqpProblem) : Candidate =
+    let private solve (solver: QcqpSolver) (state: State) (model: LocalModel) (problem: QcqpProblem) : Candidate =
         let relaxed = (solver problem (Array.zeroCreate model.Units.Length)).Minimizer
 
         if Feature.isIn state.Setup Feature.Granular then
@@ -81,3 +70,69 @@ module internal ModelStep =
             admitted state model (solver pinned rounded).Minimizer
         else
             admitted state model relaxed
+
+    /// The problem with each inequality tightened by about the error that its model may make along a step.
+    let private cautious (step: float[]) (problem: QcqpProblem) : QcqpProblem =
+        let tighten (q: Quadratic) =
+            let curvature, slope =
+                0.5 * abs (Vec.dot step (Mat.apply q.Hessian step)), Vec.norm step * Vec.norm q.Gradient
+
+            { q with Constant = q.Constant + Tuning.curvatureMargin * curvature + Tuning.slopeMargin * slope }
+
+        { problem with InequalityModels = Array.map tighten problem.InequalityModels }
+
+    /// A first candidate and, for further jobs, the different ones among the others.
+    let private withOthers (model: LocalModel) (state: State) (first: Candidate) (others: Candidate seq) : Candidate[] =
+        let stepOf (candidate: Candidate) = LocalModel.stepTo candidate.Point model
+        Batch.steps state.Setup stepOf first others |> Array.ofList
+
+    /// The models' best step within a radius; for further jobs a cautious one, and those for other radii.
+    let within (solver: QcqpSolver) (radius: float) (model: LocalModel) (state: State) : Candidate[] =
+        let solve, problem = solve solver state model, pose state 0.0 radius model
+        let first = solve problem
+        let step = LocalModel.stepTo first.Point model
+
+        seq {
+            if Vec.norm step > 0.0 then
+                if state.Setup.Constraints.Length > 0 then
+                    solve (cautious step problem)
+
+                yield!
+                    Batch.forOtherRadii (Vec.normInfinity step) (fun other -> Some(solve (pose state 0.0 other model)))
+        }
+        |> withOthers model state first
+
+    /// The step back to the constraints from the model's origin, which a step from a centre has reached and which
+    /// breaks them. For further jobs, one that also lowers the objective, one half the way from the centre, and steps
+    /// back by other margins.
+    let back (solver: QcqpSolver) (centre: Trial) (model: LocalModel) (state: State) : Candidate * Lazy<Candidate[]> =
+        let n, length = centre.X.Length, Vec.normInfinity (LocalModel.stepTo centre.X model)
+        let nearest = { Constant = 0.0; Gradient = Array.zeroCreate n; Hessian = Mat.identity n }
+        let solve problem = { solve solver state model problem with Centre = centre.X }
+
+        let byMargin (share: float) =
+            solve { pose state (share * Tuning.margin) length model with Cost = nearest }
+
+        let first = byMargin 1.0
+
+        let others =
+            seq {
+                solve (pose state Tuning.margin (Batch.spread * length) model)
+                byMargin 4.0
+                Proposal.nearest centre state (Vec.scale 0.5 (Vec.add first.Point centre.X))
+                yield! Seq.map byMargin [ 0.25; 16.0 ]
+            }
+
+        first, lazy (withOthers model state first others)
+
+    /// Evaluates steps, with probes around the first for idle jobs, and gives the trials of the steps.
+    let evaluate (model: LocalModel) (steps: Candidate[]) (state: State) : Eval<Trial list * State> =
+        let frames =
+            Vec.norm (Vec.divide (Vec.subtract steps[0].Point steps[0].Centre) model.Units)
+            / Neighbours.frameSize state.Mesh
+
+        let distance = max (1.5 * Tuning.tooNear) (Batch.spread * frames)
+        let probes = Spare.around steps[0].Point distance (Batch.idle steps.Length state.Setup) state
+
+        Proposal.tryAll state (Array.append steps probes)
+        |> Eval.map (fun after -> after.Fresh |> List.skip probes.Length |> List.take steps.Length |> List.rev, after)

@@ -15,22 +15,9 @@ module Neighbours =
     /// The pool, and the history as it was when the pool was filled.
     let private pool: Slot<Trial[] * Trial list> = Slot.create "neighbours" ([||], [])
 
-    /// A sample has this many times the points that determine a quadratic, as some are badly placed.
-    [<Literal>]
-    let private Surplus: float = 1.5
-
-    /// A fit costs the cube of the sample size, which only 2n + 1 may take beyond this.
-    [<Literal>]
-    let private LargestSample: int = 80
-
-    /// In frames. Nearer trials are left from a finer mesh, and would crowd out those that show the frame.
-    [<Literal>]
-    let private TooNear: float = 0.002
-
-    /// How many points a model in so many variables is fitted to.
+    /// How many points a model in so many variables is fitted to, beside its centre.
     let internal sampleSize (dimension: int) : int =
-        let wanted = int (Surplus * float (Degree.size dimension Degree.Quadratic))
-        min wanted (max LargestSample (Degree.size dimension Degree.Separable))
+        Selection.capacity 2 Tuning.mostPoints dimension
 
     /// The frame's shape at the size of level 0. In these units the frame has the size `frameSize`.
     let internal units (mesh: Mesh) : float[] =
@@ -54,13 +41,12 @@ module Neighbours =
             let step = Vec.divide (Vec.subtract trial.X centre) units
             { Trial = trial; Step = step; Distance = Vec.norm step }
 
-        let all =
+        let nearest =
             Array.append kept (Array.ofList (since seen [] state.Trials))
             |> Array.map locate
             |> Array.filter (fun neighbour ->
                 neighbour.Distance < infinity
-                && (neighbour.Distance = 0.0 || neighbour.Distance > TooNear * frameSize state.Mesh))
+                && (neighbour.Distance = 0.0 || neighbour.Distance > Tuning.tooNear * frameSize state.Mesh))
+            |> Selection.nearest (2 * sampleSize centre.Length) _.Step
 
-        Array.Sort(Array.map _.Distance all, all)
-        let nearest = Array.truncate (2 * sampleSize centre.Length) all
         nearest, Slot.write pool (Array.map _.Trial nearest, state.Trials) state

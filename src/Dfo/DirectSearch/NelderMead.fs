@@ -61,8 +61,7 @@ module NelderMead =
     }
 
     /// A simplex whose height is below this share of its length has lost a dimension.
-    [<Literal>]
-    let private Flat: float = 1e-9
+    let private flat: float = 1e-9
 
     /// One step along each axis, towards the side with room for it.
     let private alongAxes (setup: Setup) (centre: float[]) : float[][] =
@@ -103,7 +102,7 @@ module NelderMead =
     /// Whether the simplex has lost a dimension, other than by lying on a face of the box. There it may go on.
     let private isFlat (edges: float[][]) : bool =
         let moving = Array.transpose edges |> Array.filter (Array.exists ((<>) 0.0)) |> Array.length
-        (fst (GramSchmidt.independent moving (Flat * Mat.largestEntry edges) edges)).Length < moving
+        (fst (GramSchmidt.independent moving (flat * Mat.largestEntry edges) edges)).Length < moving
 
     /// Whether the simplex is tiny, or flat. Flatness costs n³, so it is looked for every n moves.
     let private hasCollapsed (options: NelderMeadOptions) (state: NelderMeadState) : bool =
@@ -136,7 +135,7 @@ module NelderMead =
         let setup = state.Posed
         let coefficients = options.Coefficients(Setup.dimension setup)
 
-        Simplex.tryMove coefficients (fun x -> Setup.snap x setup) setup.Width state.Corners
+        Simplex.tryMove coefficients (fun x -> Setup.snap x setup) setup state.Corners
         |> Eval.bind (Option.map Done >> Option.defaultWith (fun () -> Simplex.shrink coefficients state.Corners))
         |> Eval.map (fun vertices -> { state with Corners = vertices; Moves = state.Moves + 1 })
 

@@ -2,6 +2,7 @@ namespace Dfo.DirectSearch
 
 open Dfo
 open Dfo.Numerics
+open Dfo.Samples
 
 /// A point to try, and the centre that it was made from.
 type Candidate = { Centre: float[]; Point: float[] }
@@ -15,11 +16,12 @@ module Proposal =
 
     /// Changes the candidates of a proposal.
     let map (change: State -> Candidate[] -> Candidate[]) (proposal: Proposal) (state: State) : Eval<Candidate[]> =
-        proposal state |> Eval.map (change state)
+        proposal state |> Eval.map (change { state with Rng = Rng.fork -1 state.Rng })
 
     /// The points of a first proposal, and then those of this one: with several jobs they share a batch.
     let after (first: Proposal) (proposal: Proposal) (state: State) : Eval<Candidate[]> =
-        first state |> Eval.bind (fun head -> proposal state |> Eval.map (Array.append head))
+        first { state with Rng = Rng.fork -2 state.Rng }
+        |> Eval.bind (fun head -> proposal state |> Eval.map (Array.append head))
 
     /// Moves each point that is outside the bounds onto them. Without this it is rejected, at no cost.
     let snappedToBounds (proposal: Proposal) : Proposal =
@@ -50,7 +52,7 @@ module Proposal =
     /// Orders points by a forecast of their trials. Those forecast to dominate come first.
     let internal byForecast (forecasts: Trial[]) (state: State) (candidates: Candidate[]) : Candidate[] =
         let rank (forecast: Trial, _) =
-            not (Barrier.judge forecast state.Barrier).IsDominating,
+            not (ProgressiveBarrier.judge forecast state.Barrier).IsDominating,
             forecast.Standing,
             forecast.Infeasibility,
             forecast.Objective
@@ -85,7 +87,7 @@ module Proposal =
             trials |> List.filter (fun trial -> trial.Number = 0 || seen.Add trial.Number)
 
     let private judge (state: State) (centre: float[], trial: Trial) : State =
-        let verdict = Barrier.judge trial state.Barrier
+        let verdict = ProgressiveBarrier.judge trial state.Barrier
 
         let isBestSuccess =
             match state.LastSuccess with
@@ -110,21 +112,28 @@ module Proposal =
         let fresh = trials |> List.map snd |> List.filter isNew |> distinct
         List.fold judge { state with Trials = List.rev fresh @ state.Trials } trials
 
-    /// Enters the trial of a point that was made from a centre into the iteration.
-    let internal record (centre: float[]) (trial: Trial) (state: State) : State = recordAll [ centre, trial ] state
-
     /// Runs any computation that evaluates mesh points near a centre, and enters its trials into the iteration.
     let absorb (centre: float[]) (computation: Eval<'T>) (state: State) : Eval<'T * State> =
         Eval.recording computation
         |> Eval.map (fun (value, trials) -> value, recordAll [ for trial in List.rev trials -> centre, trial ] state)
 
-    let private tryAll (state: State) (candidates: Candidate[]) : Eval<State> =
+    let internal tryAll (state: State) (candidates: Candidate[]) : Eval<State> =
         Eval.evaluateAll (Array.map _.Point candidates)
         |> Eval.map (fun trials -> recordAll (List.init trials.Length (fun k -> candidates[k].Centre, trials[k])) state)
 
+    /// The latest iteration that had a proposal, and how many it has had.
+    let private proposed: Slot<struct (int * int)> = Slot.create "proposals" (struct (0, 0))
+
+    /// A proposal cannot hand its generator on, so each after the first of an iteration gets a new one.
+    let private propose (proposal: Proposal) (next: State -> Candidate[] -> Eval<State>) (state: State) : Eval<State> =
+        let struct (iteration, count) = Slot.read proposed state
+        let before = if iteration = state.Iteration then count else 0
+
+        proposal (if before = 0 then state else { state with Rng = Rng.fork (-2 - before) state.Rng })
+        |> Eval.bind (next (Slot.write proposed (struct (state.Iteration, before + 1)) state))
+
     /// Evaluates every point.
-    let complete (proposal: Proposal) (state: State) : Eval<State> =
-        proposal state |> Eval.bind (tryAll state)
+    let complete (proposal: Proposal) (state: State) : Eval<State> = propose proposal tryAll state
 
     /// The items without those that would leave a job idle: rejected points, repeats, and the best point itself.
     let internal costly (pointOf: 'T -> float[]) (state: State) (items: 'T[]) : 'T[] =
@@ -132,14 +141,12 @@ module Proposal =
         |> Array.filter (fun item -> pointOf item <> state.Barrier.Best.X && Setup.admits (pointOf item) state.Setup)
         |> Array.distinctBy pointOf
 
-    /// Evaluates the points in order, as many at once as the width allows, until the state is final.
+    let internal tryUntil (isFinal: State -> bool) (state: State) (candidates: Candidate[]) : Eval<State> =
+        Batch.split state.Setup (costly _.Point state) candidates |> Eval.foldUntil isFinal tryAll state
+
+    /// Evaluates the points in order, a batch at a time, until the state is final.
     let until (isFinal: State -> bool) (proposal: Proposal) (state: State) : Eval<State> =
-        eval {
-            let! all = proposal state
-            let candidates = if state.Setup.Width = 1 then all else costly _.Point state all
-            let batches = candidates |> Array.chunkBySize state.Setup.Width |> List.ofArray
-            return! Eval.foldUntil isFinal tryAll state batches
-        }
+        propose proposal (tryUntil isFinal) state
 
     /// Evaluates the points `until` one dominates.
     let opportunistic (proposal: Proposal) (state: State) : Eval<State> =

@@ -21,6 +21,7 @@ module Search =
     let speculative (state: State) : Eval<State> = Proposal.complete further state
 
     /// A search of your own. Its points are moved onto the mesh and into the bounds, and tried until one dominates.
+    /// Each search of an iteration finds other numbers in `state.Rng`.
     let ofPoints (points: State -> float[] seq) (state: State) : Eval<State> =
         let proposal (state: State) =
             Done [| for point in points state -> Proposal.nearest (Barrier.leader state) state point |]
@@ -28,8 +29,7 @@ module Search =
         Proposal.opportunistic proposal state
 
     /// Where a variable has no bound, a sample reaches this many first frames from the best point.
-    [<Literal>]
-    let private OpenReach: float = 10.0
+    let private openReach: float = 10.0
 
     /// A Latin hypercube within the bounds, and the state after its draws.
     let private sample (count: int) (state: State) : float[][] * State =
@@ -37,7 +37,7 @@ module Search =
 
         let closed sign =
             Array.mapi (fun i bound ->
-                if Double.IsFinite bound then bound else centre.X[i] + sign * OpenReach * state.Mesh.Scales[i])
+                if Double.IsFinite bound then bound else centre.X[i] + sign * openReach * state.Mesh.Scales[i])
 
         let points, rng =
             LatinHypercube.sample count (closed -1.0 state.Setup.Lower) (closed 1.0 state.Setup.Upper) state.Rng
@@ -47,12 +47,16 @@ module Search =
     /// So many points of a Latin hypercube within the bounds, all of them evaluated (Le Digabel, 3.5.1).
     let latinHypercube (count: int) (state: State) : Eval<State> =
         let points, state = sample count state
-        Proposal.complete (fun _ -> Done(Array.map (Proposal.nearest (Barrier.leader state) state) points)) state
+        Proposal.tryAll state (Array.map (Proposal.nearest (Barrier.leader state) state) points)
 
     /// Draws one variable after another anew from its whole range, until a point dominates.
     let redraw (state: State) : Eval<State> =
         let points, state = sample 1 state
-        ofPoints (fun _ -> points[0] |> Seq.mapi (fun i value -> Array.updateAt i value (Barrier.leader state).X)) state
+        let centre = Barrier.leader state
+
+        points[0]
+        |> Array.mapi (fun i value -> Proposal.nearest centre state (Array.updateAt i value centre.X))
+        |> Proposal.tryUntil _.Verdict.IsDominating state
 
     /// Runs a search only when so many iterations in a row have had no success.
     let afterFailures (count: int) (search: Stage<State>) : Stage<State> =

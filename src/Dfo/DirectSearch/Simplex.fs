@@ -2,6 +2,7 @@ namespace Dfo.DirectSearch
 
 open Dfo
 open Dfo.Numerics
+open Dfo.Samples
 
 /// The coefficients of Nelder and Mead's moves (Lakhmiri, 4.1.1).
 type SimplexCoefficients = {
@@ -99,17 +100,17 @@ module Simplex =
     let internal tryMove
         (coefficients: SimplexCoefficients)
         (place: float[] -> float[])
-        (width: int)
+        (setup: Setup)
         (simplex: Trial[])
         : Eval<Trial[] option> =
         let n = simplex.Length - 1
 
-        let lines, _ =
-            (List.empty, [ 0 .. min n ((width - 1) / 4) ])
-            ||> List.mapFold (fun reflections k ->
-                let kept = Array.append (Array.map _.X simplex[.. n - k - 1]) (Array.ofList reflections)
-                let line = lineOf coefficients place kept simplex[n - k].X
-                line, line.Reflected :: reflections)
+        let next (k: int, reflections: float[] list) =
+            let kept = Array.append (Array.map _.X simplex[.. n - k - 1]) (Array.ofList reflections)
+            let line = lineOf coefficients place kept simplex[n - k].X
+            line, (k + 1, line.Reflected :: reflections)
+
+        let all = (0, []) |> Seq.unfold (fun (k, earlier) -> if k <= n then Some(next (k, earlier)) else None)
 
         let rec follow (k: int) (lines: Line list) (current: Trial[]) =
             tryLine lines.Head current
@@ -122,11 +123,13 @@ module Simplex =
                     follow (k + 1) lines.Tail next |> Eval.map (Option.orElse (Some next))
                 | moved -> Done moved)
 
-        if width = 1 then
-            tryLine lines.Head simplex
+        if Batch.holds 2 setup then
+            let ahead = all |> Seq.collect pointsOf |> Batch.first setup
+
+            Eval.evaluateAll ahead
+            |> Eval.bind (fun _ -> follow 0 (List.ofSeq (Seq.take ((ahead.Length + 3) / 4) all)) simplex)
         else
-            Eval.evaluateAll (lines |> Seq.collect pointsOf |> Seq.truncate width |> Array.ofSeq)
-            |> Eval.bind (fun _ -> follow 0 lines simplex)
+            tryLine (fst (next (0, []))) simplex
 
     /// Draws every other vertex towards the best.
     let internal shrink (coefficients: SimplexCoefficients) (simplex: Trial[]) : Eval<Trial[]> =

@@ -7,22 +7,6 @@ open Dfo.Numerics
 [<RequireQualifiedAccess>]
 module SimplexSearch =
 
-    /// Vertices lie within so many frames of the best point.
-    [<Literal>]
-    let private VertexReach: float = 8.0
-
-    /// Each stands out of the span of the better ones by this share of a frame.
-    [<Literal>]
-    let private LeastHeight: float = 0.01
-
-    /// The search ends after so many times n + 1 moves without a better point.
-    [<Literal>]
-    let private Patience: int = 2
-
-    /// It ends anyway after so many times n + 1 moves, and lets the models use its points.
-    [<Literal>]
-    let private LongestRun: int = 10
-
     /// The best trials near the leader that span the space with it.
     let private trySimplex (state: State) : Trial[] option * State =
         let leader, frame = Barrier.leader state, Neighbours.frameSize state.Mesh
@@ -31,11 +15,11 @@ module SimplexSearch =
         let others =
             neighbours
             |> Seq.filter (fun neighbour ->
-                Vec.normInfinity neighbour.Step <= VertexReach * frame && Trial.hasValues neighbour.Trial)
+                Vec.normInfinity neighbour.Step <= Tuning.vertexReach * frame && Trial.hasValues neighbour.Trial)
             |> Seq.sortWith (fun first second -> Trial.order first.Trial second.Trial)
             |> Array.ofSeq
 
-        let chosen, _ = GramSchmidt.independent leader.X.Length (LeastHeight * frame) (others |> Seq.map _.Step)
+        let chosen, _ = GramSchmidt.independent leader.X.Length (Tuning.leastHeight * frame) (others |> Seq.map _.Step)
         let simplex = Array.append [| leader |] [| for k in chosen -> others[k].Trial |]
         (if chosen.Length = leader.X.Length then Some simplex else None), state
 
@@ -50,11 +34,11 @@ module SimplexSearch =
                 (Proposal.nearest first[0] state x).Point
 
             let rec move total idle (simplex: Trial[]) =
-                if idle >= Patience * (n + 1) || total >= LongestRun * (n + 1) then
+                if idle >= Tuning.idleMoves * (n + 1) || total >= Tuning.mostMoves * (n + 1) then
                     Done()
                 else
-                    Simplex.tryMove (Simplex.standard n) place state.Setup.Width simplex
-                    |> Spare.fillingFirst { state with Rng = Rng.ofSeed (state.Iteration + total) }
+                    Simplex.tryMove (Simplex.standard n) place state.Setup simplex
+                    |> Spare.fillingFirst { state with Rng = Rng.fork total state.Rng }
                     |> Eval.bind (function
                         | None -> Done()
                         | Some next -> move (total + 1) (if Trial.beats simplex[0] next[0] then 0 else idle + 1) next)

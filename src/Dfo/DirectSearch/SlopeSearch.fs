@@ -2,6 +2,7 @@ namespace Dfo.DirectSearch
 
 open Dfo
 open Dfo.Numerics
+open Dfo.Samples
 
 /// A point of the slope search. Vectors are in the units of `Neighbours.units`.
 [<NoEquality; NoComparison>]
@@ -24,34 +25,6 @@ type private Descent = {
 [<RequireQualifiedAccess>]
 module SlopeSearch =
 
-    /// A difference is taken over this share of the latest step: short enough to stay on one side of most kinks.
-    [<Literal>]
-    let private DifferenceShare: float = 1e-4
-
-    /// The most points of a line search.
-    [<Literal>]
-    let private LinePoints: int = 5
-
-    /// A line search starts at most this many times as far as the last one went.
-    [<Literal>]
-    let private Growth: float = 10.0
-
-    /// A step that is still falling at this share of the first slope is too short.
-    [<Literal>]
-    let private StillFalling: float = 0.8
-
-    /// The search ends after so many steps without a best point, and one more for every two variables.
-    [<Literal>]
-    let private IdleSteps: int = 6
-
-    /// It ends anyway after so many times n + 1 steps.
-    [<Literal>]
-    let private MostSteps: int = 30
-
-    /// The first step, in frames. It is long, because kinks have made the frame shrink early.
-    [<Literal>]
-    let private FirstStride: float = 16.0
-
     let private value (trial: Trial) : float =
         if Trial.isFeasible trial then trial.Objective else infinity
 
@@ -68,7 +41,7 @@ module SlopeSearch =
 
         let probe i =
             let side = if here.X[i] < setup.Upper[i] then 1.0 else -1.0
-            (moved state here (Vec.scale (side * DifferenceShare * stride) (Vec.unit n i))).Point
+            (moved state here (Vec.scale (side * Tuning.differenceShare * stride) (Vec.unit n i))).Point
 
         let difference i (trial: Trial) =
             let slope = (trial.Objective - here.Objective) / (stepBetween state here trial)[i]
@@ -86,18 +59,18 @@ module SlopeSearch =
             Array.mapi difference trials[.. n - 1],
             Proposal.recordAll [ for trial in trials[n..] -> here.X, trial ] state)
 
-    /// The minimum of the parabola along a step that kept this share of its promise, but at least a tenth of the step.
+    /// The minimum of the parabola along a step that made this share of its predicted reduction, but at least a tenth of the step.
     let private parabola (kept: float) : float = max 0.1 (0.5 / (1.0 - kept))
 
     /// A line search in one batch, on steps around a first one: the best, or else the shortest.
     let private lineAtOnce (step: float[]) (descent: Descent) : Eval<Trial * State> =
-        let here, width = descent.Here, descent.Outer.Setup.Width
+        let here = descent.Here
+        // As many as a batch holds, the most useful first.
+        let factors =
+            Batch.first descent.Outer.Setup [ 1.0; 0.25; 3.0; 0.06; 0.5; 1.7; 0.12; 0.03 ]
+            |> Array.sortDescending
 
-        // From 4 down to a sixteenth or so with eight jobs, and more densely with more.
-        let factor k =
-            4.0 * 2.0 ** (-2.5 * float k / sqrt (float width))
-
-        let points = Array.init width (fun k -> (moved descent.Outer here (Vec.scale (factor k) step)).Point)
+        let points = [| for factor in factors -> (moved descent.Outer here (Vec.scale factor step)).Point |]
 
         Proposal.absorb here.X (Eval.evaluateAll points |> Spare.fillingFirst descent.Outer) descent.Outer
         |> Eval.map (fun (trials, state) ->
@@ -116,9 +89,9 @@ module SlopeSearch =
 
                 let kept = (value trial - here.Objective) / (length * rate)
 
-                if count >= LinePoints || (0.0 < kept && kept <= StillFalling) then
+                if count >= Tuning.linePoints || (0.0 < kept && kept <= Tuning.stillFalling) then
                     return trial, state
-                elif kept > StillFalling then
+                elif kept > Tuning.stillFalling then
                     return! attempt (count + 1) length tooLong (min (3.0 * length) (0.5 * (length + tooLong))) state
                 elif tooShort > 0.0 then
                     return! attempt (count + 1) tooShort length (0.5 * (tooShort + length)) state
@@ -126,12 +99,12 @@ module SlopeSearch =
                     return! attempt (count + 1) 0.0 length (length * parabola kept) state
             }
 
-        let first = min 1.0 (Growth * descent.Stride / Vec.norm direction)
+        let first = min 1.0 (Tuning.lineGrowth * descent.Stride / Vec.norm direction)
 
-        if descent.Outer.Setup.Width < LinePoints - 1 then
-            attempt 1 0.0 infinity first descent.Outer
-        else
+        if Batch.holds (Tuning.linePoints - 1) descent.Outer.Setup then
             lineAtOnce (Vec.scale first direction) descent
+        else
+            attempt 1 0.0 infinity first descent.Outer
 
     /// The BFGS update of the inverse. Where the slope did not rise, longer steps are called for instead.
     let private updated (step: float[]) (change: float[]) (inverse: float[][]) : float[][] =
@@ -162,8 +135,8 @@ module SlopeSearch =
                 if
                     value next = infinity
                     || Vec.norm step = 0.0
-                    || idle >= IdleSteps + n / 2
-                    || descent.Steps >= MostSteps * (n + 1)
+                    || idle >= Tuning.idleSteps + n / 2
+                    || descent.Steps >= Tuning.mostSteps * (n + 1)
                 then
                     return state
                 else
@@ -191,7 +164,7 @@ module SlopeSearch =
 
     /// Descends from the best point for as long as that finds better ones.
     let quasiNewton (state: State) : Eval<State> =
-        let here, stride = Barrier.leader state, FirstStride * Neighbours.frameSize state.Mesh
+        let here, stride = Barrier.leader state, Tuning.firstStride * Neighbours.frameSize state.Mesh
         let neighbours, state = Neighbours.around here.X state
 
         let from (slope: float[], state: State) =

@@ -2,71 +2,44 @@ namespace Dfo.DirectSearch
 
 open Dfo
 open Dfo.Numerics
+open Dfo.Subproblems
+open Dfo.Geometry
+open Dfo.Samples
 
-/// Points for the jobs that a batch would leave idle. They cost no time, and models need points.
+/// Mesh points for the jobs that a batch would leave idle. They cost no time, and models need points.
 [<RequireQualifiedAccess>]
 module Spare =
-
-    /// Known constraints may reject most directions. So many are drawn for each point at most.
-    [<Literal>]
-    let private DrawsPerPoint: int = 8
-
-    /// The jobs that so many points leave idle in their last batch.
-    let internal idle (count: int) (state: State) : int =
-        (state.Setup.Width - count % state.Setup.Width) % state.Setup.Width
-
-    let private orthonormal (vectors: float[][]) : float[][] =
-        let basis = Mat.copy vectors
-
-        for i in 0 .. basis.Length - 1 do
-            for j in 0 .. i - 1 do
-                Vec.addScaledInPlace -(Vec.dot basis[j] basis[i]) basis[j] basis[i]
-
-            basis[i] <- Vec.normalize basis[i]
-
-        basis
 
     /// Without end, sets of at most so many random orthonormal vectors, each followed by its negatives.
     let private directions (count: int) (state: State) : float[] seq =
         let n = Setup.dimension state.Setup
 
-        Rng.ofSeed (fst (Rng.below System.Int32.MaxValue state.Rng) ^^^ state.Fresh.Length)
+        Rng.fork (1 + state.Fresh.Length) state.Rng
         |> Seq.unfold (fun rng ->
             let draws, rng = Rng.array (min n count) (Rng.array n Rng.normal) rng
-            Some(Directions.withOpposites (orthonormal draws), rng))
+            Some(Directions.withOpposites ((snd (GramSchmidt.independent n 0.0 draws)).ToArray()), rng))
         |> Seq.concat
 
-    /// So many mesh points at a distance in frames from a point. A step that is barred is taken the other way.
+    /// So many mesh points at a distance in frames from a point, within the bounds and known constraints.
     let around (point: float[]) (distance: float) (count: int) (state: State) : Candidate[] =
-        let setup, centre = state.Setup, (Barrier.leader state).X
-        let sizes = Mesh.frameSizes state.Mesh |> Vec.scale distance |> Array.map2 max setup.Granularity
+        let setup = state.Setup
 
-        let tryAlong (direction: float[]) =
-            let step =
-                Vec.multiply direction sizes
-                |> Array.mapi (fun i length ->
-                    if setup.Lower[i] <= point[i] + length && point[i] + length <= setup.Upper[i] then
-                        length
-                    else
-                        -length)
+        Seq.delay (fun () ->
+            let sizes = Mesh.frameSizes state.Mesh |> Vec.scale distance |> Array.map2 max setup.Granularity
+            let origin, centre = Array.zeroCreate point.Length, (Barrier.leader state).X
+            let region = KnownSet.linearize 1.0 origin (Coordinates.aligned sizes point setup).Region
 
-            [ step; Vec.scale -1.0 step ]
-            |> Seq.map (fun step -> Setup.snap (Mesh.project point step state.Mesh) setup)
-            |> Seq.tryFind (fun x -> x <> point && Setup.admits x setup)
-
-        directions count state
-        |> Seq.truncate (DrawsPerPoint * count)
-        |> Seq.choose tryAlong
-        |> Seq.distinct
-        |> Seq.truncate count
-        |> Seq.map (fun x -> { Centre = centre; Point = x })
-        |> Array.ofSeq
+            Batch.probes region origin 1.0 (directions count state)
+            |> Seq.map (fun step -> {
+                Centre = centre
+                Point = Setup.snap (Mesh.project point (Vec.multiply step sizes) state.Mesh) setup
+            }))
+        |> Batch.take count setup [ point ] _.Point
 
     /// The points that fill the last batch of some others, on the frame around the best trial.
     let internal besides (points: float[][]) (state: State) : Candidate[] =
-        match (if state.Setup.Width = 1 then 0 else idle (Proposal.costly id state points).Length state) with
-        | 0 -> [||]
-        | count -> around (Barrier.leader state).X 1.0 count state
+        let paid = Batch.split state.Setup (Proposal.costly id state) points |> List.sumBy _.Length
+        around (Barrier.leader state).X 1.0 (Batch.idle paid state.Setup) state
 
     /// A proposal with more points on the frame, so that its last batch is full.
     let filling (proposal: Proposal) : Proposal =
@@ -76,7 +49,9 @@ module Spare =
     /// A computation whose first request is filled so. Use it within `Proposal.absorb`.
     let internal fillingFirst (state: State) (computation: Eval<'T>) : Eval<'T> =
         match computation with
-        | Ask(Request.Evaluate points, _) when state.Setup.Width > 1 ->
-            Eval.evaluateAll (Array.append points (Array.map _.Point (besides points state)))
-            |> Eval.bind (fun _ -> computation)
+        | Ask(Request.Evaluate points, _) ->
+            match besides points state with
+            | [||] -> computation
+            | spare ->
+                Eval.evaluateAll (Array.append points (Array.map _.Point spare)) |> Eval.bind (fun _ -> computation)
         | _ -> computation

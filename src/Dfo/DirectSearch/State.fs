@@ -22,25 +22,6 @@ type Mesh = {
             let size, step = Math.ScaleB(this.Scales[i], exponent this.Levels[i]), this.Granularity[i]
             if step > 0.0 then step * max 1.0 (floor (size / step)) else size)
 
-/// The incumbents. See the `Barrier` module.
-type Barrier = {
-    /// The best trial by `Trial.order`: the feasible incumbent, once there is one.
-    Best: Trial
-    /// The undominated infeasible trials within the threshold, by falling h. The first is the infeasible incumbent.
-    Front: Trial list
-    /// h_max.
-    Threshold: float
-}
-
-/// What a trial, or the best trial of an iteration, does for the incumbents (Peyrega, 5.2.3). From worst to best.
-[<RequireQualifiedAccess>]
-type Verdict =
-    | Unsuccessful
-    /// Less infeasible than the infeasible incumbent, at a higher objective.
-    | Improving
-    /// Better than an incumbent, and worse in nothing.
-    | Dominating
-
 /// A move from a centre to a trial that dominates.
 type Success = { From: float[]; To: Trial }
 

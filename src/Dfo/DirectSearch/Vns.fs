@@ -3,6 +3,7 @@ namespace Dfo.DirectSearch
 open System
 open Dfo
 open Dfo.Numerics
+open Dfo.Samples
 
 /// The settings of the variable neighbourhood search. Lengths are in first frames, a tenth of a variable's range.
 [<NoEquality; NoComparison>]
@@ -33,22 +34,6 @@ type private VnsMemory = { Amplitude: int; Failures: int; Used: int; Ends: float
 module Vns =
 
     let private memory: Slot<VnsMemory> = Slot.create "vns" { Amplitude = 1; Failures = 0; Used = 0; Ends = [] }
-
-    /// The descent stop looks at so many of the latest descents.
-    [<Literal>]
-    let private RememberedEnds: int = 100
-
-    /// Where simulations fail, most shakes do. A turn makes up to so many times n + 1 to find a point to descend from.
-    [<Literal>]
-    let private ShakesPerVariable: int = 2
-
-    /// A descent need only tell whether its valley is deeper, so it refines its frame this often at most.
-    [<Literal>]
-    let private DescentLevels: int = 5
-
-    /// By this factor, shakes without bounds lengthen.
-    [<Literal>]
-    let private Bolder: float = 3.0
 
     /// What is wrong with the settings, if anything.
     let internal objection (options: VnsOptions) : string option =
@@ -84,30 +69,27 @@ module Vns =
 
         (Proposal.nearest centre state (Array.mapi move centre.X)).Point, rng
 
-    /// A shake that changes no value is on a plateau, and the next is longer by this factor.
-    [<Literal>]
-    let private PlateauGrowth: float = 1.3
-
     /// Shakes, once for each job, until a point has values other than the centre's; and gives the best of the last.
-    let private foothold (length: float) (centre: Trial) (state: State) : Eval<Trial> =
+    let private shaken (length: float) (centre: Trial) (state: State) : Eval<Trial> =
         let isLevel (trial: Trial) =
             Trial.order trial centre = 0 && trial.X <> centre.X
 
-        let rec attempt remaining length rng =
-            let points, rng = Rng.array state.Setup.Width (fun rng -> shake length centre { state with Rng = rng }) rng
+        let isWanted (trial: Trial) =
+            Trial.hasValues trial && not (isLevel trial)
 
-            Eval.evaluateAll points
-            |> Eval.bind (fun trials ->
-                match trials |> Array.filter (fun trial -> Trial.hasValues trial && not (isLevel trial)) with
-                | [||] when remaining <= points.Length -> Done trials[0]
-                | [||] ->
-                    attempt
-                        (remaining - points.Length)
-                        (if Array.exists isLevel trials then PlateauGrowth * length else length)
-                        rng
-                | usable -> Done(Trial.best usable))
+        let growth (trials: Trial[]) =
+            if Array.exists isLevel trials then Tuning.plateauGrowth else 1.0
 
-        attempt (ShakesPerVariable * (centre.X.Length + 1)) length state.Rng
+        let batches = Batch.count (Tuning.shakesPerVariable * (centre.X.Length + 1)) state.Setup
+
+        Batch.drawUntil
+            (isWanted, growth, batches)
+            state.Setup
+            (fun length rng -> shake length centre { state with Rng = rng })
+            length
+            state.Rng
+        |> Eval.map (fun trials ->
+            if Array.exists isWanted trials then Trial.best (Array.filter isWanted trials) else trials[0])
 
     /// A shake, and from there a direct search with its own barrier, on meshes that are part of the current one.
     let private descend (options: VnsOptions) (length: float) (outer: State) : Eval<State> =
@@ -115,10 +97,9 @@ module Vns =
         let level = min (Mesh.level outer.Mesh) (levelOf (0.5 * length))
         let n = Setup.dimension outer.Setup
         let known = outer.Barrier.Best.X :: (Slot.read memory outer).Ends
-        let lastLevel = min (Mesh.level outer.Mesh) (level + DescentLevels)
+        let lastLevel = min (Mesh.level outer.Mesh) (level + Tuning.descentLevels)
 
-        // A batch gains less than its points would one after another.
-        let stretch = int (sqrt (float outer.Setup.Width))
+        let stretch = int (Batch.patience outer.Setup)
 
         let isExplored (x: float[]) (distance: float) =
             known
@@ -130,7 +111,7 @@ module Vns =
             || inner.Trials.Length >= options.DescentLength * (n + 1) * stretch
             || Option.exists (isExplored inner.Barrier.Best.X) options.DescentStop
 
-        foothold length (Barrier.leader outer) outer
+        shaken length (Barrier.leader outer) outer
         |> Eval.bind (fun first ->
             {
                 DirectSearch.ofTrials [ first ] { outer.Setup with HasSurrogate = false } with
@@ -160,16 +141,16 @@ module Vns =
         if next > options.LargestAmplitude then 1 else next
 
     /// Without bounds the first frame is a mere guess, so each fruitless round of amplitudes makes shakes longer.
-    let private boldness (options: VnsOptions) (memory: VnsMemory) (setup: Setup) : float =
+    let private lengthening (options: VnsOptions) (memory: VnsMemory) (setup: Setup) : float =
         if Vec.isFinite setup.Lower && Vec.isFinite setup.Upper then
             1.0
         else
-            pown Bolder (memory.Failures / options.LargestAmplitude)
+            pown Tuning.unboundedGrowth (memory.Failures / options.LargestAmplitude)
 
     let private turn (options: VnsOptions) (spent: int) (state: State) : Eval<State> =
         eval {
             let before, centre = Slot.read memory state, Barrier.leader state
-            let length = float before.Amplitude * options.Step * boldness options before state.Setup
+            let length = float before.Amplitude * options.Step * lengthening options before state.Setup
             let! descent, after = Proposal.absorb centre.X (explore options length state) state
             let! now = Eval.spent
             let paid = Trial.beats centre (Barrier.leader after)
@@ -178,7 +159,7 @@ module Vns =
                 Amplitude = if paid then 1 else widened options before.Amplitude
                 Failures = if paid then 0 else before.Failures + 1
                 Used = before.Used + now - spent
-                Ends = List.truncate RememberedEnds (descent.Barrier.Best.X :: before.Ends)
+                Ends = List.truncate Tuning.rememberedEnds (descent.Barrier.Best.X :: before.Ends)
             }
 
             // The frame that suited the old valley says nothing about the new one.

@@ -64,21 +64,14 @@ type Assessment = private {
 module InterpolationSet =
 
     /// The base moves to the centre once it is this many steps away, as in Powell's NEWUOA...
-    [<Literal>]
-    let private BaseDistance: float = 30.0
-
+    let private baseDistance: float = 30.0
     /// ...and this many times as far as the points are on average. In many variables they trail far behind the centre,
     /// and a base among them costs no more digits than they do.
-    [<Literal>]
-    let private BaseLag: float = 2.0
-
+    let private baseLag: float = 2.0
     /// An error of the Lagrange polynomials above this calls for a new factorization.
-    [<Literal>]
-    let private DriftLimit: float = 1e-6
-
+    let private driftLimit: float = 1e-6
     /// A denominator or novelty below this is rounding noise.
-    [<Literal>]
-    let private Degenerate: float = 1e-14
+    let private degenerate: float = 1e-14
 
     /// Lets a nearly degenerate set be factored again, so that the method can go on to mend it.
     [<Literal>]
@@ -134,6 +127,18 @@ module InterpolationSet =
             { interpolate rest set with Explicit = Some(Amended.ofRows hessian) }
 
         { set with Fitted = Array.mapi refit hessians }
+
+    /// The same set with other models, as functions of the step from the centre. They need not interpolate.
+    let internal withModels (models: Quadratic[]) (set: InterpolationSet) : InterpolationSet =
+        let implicit (model: Quadratic) : ImplicitQuadratic = {
+            Value = model.Constant
+            Slope = model.Gradient
+            Explicit = Some(Amended.ofRows model.Hessian)
+            Weights = Array.zeroCreate set.Offsets.Length
+            Directions = set.Offsets
+        }
+
+        { set with Fitted = Array.map implicit models }
 
     /// The same set with one model begun afresh, by least Frobenius norm: for when old curvature misleads.
     let forget (output: int) (set: InterpolationSet) : InterpolationSet = {
@@ -223,11 +228,11 @@ module InterpolationSet =
     let private maintain (step: float[]) (set: InterpolationSet) : InterpolationSet option =
         let period = step.Length + 1
         let lag = sqrt set.Along[set.Pivot]
-        let isFar = lag > BaseDistance * Vec.norm step && lag > BaseLag * Array.average (distances set)
+        let isFar = lag > baseDistance * Vec.norm step && lag > baseLag * Array.average (distances set)
 
         let drift = if set.Updates % period = 0 then driftAt (set.Updates / period % set.Sites.Length) set else 0.0
 
-        if isFar || drift > DriftLimit || Double.IsNaN drift then
+        if isFar || drift > driftLimit || Double.IsNaN drift then
             tryRepair set |> Option.map (fun fresh -> { fresh with Updates = set.Updates })
         else
             ifFinite set
@@ -294,14 +299,14 @@ module InterpolationSet =
         (outputs: float[])
         (set: InterpolationSet)
         : InterpolationSet option =
-        if candidate.Sigmas[index] > Degenerate * Degenerate && Double.IsFinite candidate.Sigmas[index] then
+        if candidate.Sigmas[index] > degenerate * degenerate && Double.IsFinite candidate.Sigmas[index] then
             enter index candidate outputs (InverseSystem.replace index candidate.Border set.Inverse) set
         else
             None
 
     /// The set with the candidate as its last point. The centre stays.
     let tryAdd (candidate: Assessment) (outputs: float[]) (set: InterpolationSet) : InterpolationSet option =
-        if candidate.Novelty > Degenerate then
+        if candidate.Novelty > degenerate then
             enter set.Sites.Length candidate outputs (InverseSystem.add candidate.Border set.Inverse) set
         else
             None
@@ -311,7 +316,7 @@ module InterpolationSet =
     let tryRemove (index: int) (set: InterpolationSet) : InterpolationSet option =
         let squared = pown (Vec.norm (stepTo set.Sites[index] set)) 2
 
-        if set.Inverse.Alphas[index] * squared * squared > sqrt Degenerate then
+        if set.Inverse.Alphas[index] * squared * squared > sqrt degenerate then
             let offsets = Array.removeAt index set.Offsets
 
             let without (model: ImplicitQuadratic) : ImplicitQuadratic = {

@@ -31,8 +31,7 @@ type internal Border = {
 module internal InverseSystem =
 
     /// The points span no more directions than they show to this relative accuracy.
-    [<Literal>]
-    let private RankTolerance: float = 1e-13
+    let private rankTolerance: float = 1e-13
 
     let private alphasOf (count: int) (z: float[][]) : float[] =
         let sums = Array.zeroCreate count
@@ -94,7 +93,7 @@ module internal InverseSystem =
             Vec.multiplyInPlace weights row
             row[centre] <- -sum
 
-        Elimination.tryCreate (RankTolerance * Mat.largestEntry linear) linear
+        Elimination.tryCreate (rankTolerance * Mat.largestEntry linear) linear
         |> Option.bind (Elimination.without centre >> tryInvert (kernelOf ridge offsets))
         |> Option.map (fun (z, xi, upsilon) ->
             Array.iter restoreInPlace z

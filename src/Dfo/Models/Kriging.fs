@@ -4,9 +4,18 @@ open System
 open System.Numerics.Tensors
 open Dfo.Numerics
 
+/// The variances of a model's error by degree, where that of the quadratic terms is 1.
+type internal Prior = {
+    /// It is large, so that the gradient is all but free.
+    Linear: float
+    Cubic: float
+    /// A value's own error. It keeps the system definite when two points nearly coincide.
+    Nugget: float
+}
+
 /// A sample around the origin, factored once for all outputs. Its unit of length is the trust region's radius.
 [<NoEquality; NoComparison>]
-type internal Kriging = private { Points: float[][]; Columns: float[][]; Factor: Cholesky }
+type internal Kriging = private { Prior: Prior; Points: float[][]; Columns: float[][]; Factor: Cholesky }
 
 /// Least-change quadratic models from any number of points, near or far. The last model's error is taken to be a random
 /// polynomial of degree four, and the new model is the quadratic part of its most likely value. Without the terms above
@@ -14,55 +23,44 @@ type internal Kriging = private { Points: float[][]; Columns: float[][]; Factor:
 [<RequireQualifiedAccess>]
 module internal Kriging =
 
-    /// The variance of the error's terms by degree, where that of the quadratic terms is 1. The gradient is all but free.
-    [<Literal>]
-    let private Linear: float = 1e4
-
-    [<Literal>]
-    let private Cubic: float = 0.01
-
+    /// The prior of `trsqp` and `mads`.
+    let usual: Prior = { Linear = 1e4; Cubic = 0.01; Nugget = 1e-8 }
+    /// One that gives the interpolant of least Frobenius norm wherever that is well poised.
+    let nearlyQuadratic: Prior = { Linear = 1e7; Cubic = 1e-5; Nugget = 3e-6 }
     /// The share of the higher terms that is independent from point to point: what no polynomial explains.
-    [<Literal>]
-    let private Irregular: float = 0.05
-
-    /// The variance of a value's own error. It keeps the system definite when two points nearly coincide.
-    [<Literal>]
-    let private Nugget: float = 1e-8
-
-    /// The data must speak against the old Hessian by this many variances before it is scaled down by half of what they ask.
-    [<Literal>]
-    let private Loyalty: float = 10.0
-
+    let private irregular: float = 0.05
+    /// The data must speak against the old Hessian by so many variances to scale it down by half of what they ask.
+    let private loyalty: float = 10.0
     /// The covariances are formed in bands of so many rows, which leaves out most of the upper triangle.
-    [<Literal>]
-    let private Band: int = 32
+    let private band: int = 32
 
-    let inline private higherTerms (product: float) : float =
-        Cubic * product * product * product * (1.0 + 0.3 * Cubic * product)
+    let inline private higherTerms (cubic: float) (product: float) : float =
+        cubic * product * product * product * (1.0 + 0.3 * cubic * product)
 
     /// Turns the products of point i with the points up to itself into covariances.
-    let private covariancesInPlace (i: int) (row: float[]) : unit =
-        let own = row[i]
+    let private covariancesInPlace (prior: Prior) (i: int) (row: float[]) : unit =
+        let own, linear, cubic, nugget = row[i], prior.Linear, prior.Cubic, prior.Nugget
 
         for j in 0..i do
             let product = row[j]
-            row[j] <- Nugget + product * (Linear + product) + higherTerms product
+            row[j] <- nugget + product * (linear + product) + higherTerms cubic product
 
-        row[i] <- row[i] * (1.0 + 1e-13) + Nugget + Irregular * higherTerms own
+        row[i] <- row[i] * (1.0 + 1e-13) + nugget + irregular * higherTerms cubic own
 
-    /// Factors a sample in so many variables, which leaves out the origin.
-    /// None if a point is so far off that its terms overflow.
-    let tryCreate (dimension: int) (points: float[][]) : Kriging option =
+    /// Factors a sample in so many variables, which leaves out the origin and has its farthest points last.
+    /// Those are dropped if their terms overflow.
+    let rec create (prior: Prior) (dimension: int) (points: float[][]) : Kriging =
         let products = Array.zeroCreate<float[]> points.Length
 
-        for first in 0..Band .. points.Length - 1 do
-            let last = min (first + Band) points.Length - 1
+        for first in 0..band .. points.Length - 1 do
+            let last = min (first + band) points.Length - 1
             (Mat.multiplyTransposed points[first..last] points[..last]).CopyTo(products, first)
 
-        Array.iteri covariancesInPlace products
+        Array.iteri (covariancesInPlace prior) products
 
-        Cholesky.tryFactorInPlace products
-        |> Option.map (fun factor -> { Points = points; Columns = Mat.transpose dimension points; Factor = factor })
+        match Cholesky.tryFactorInPlace products with
+        | Some factor -> { Prior = prior; Points = points; Columns = Mat.transpose dimension points; Factor = factor }
+        | None -> create prior dimension points[.. points.Length - 2]
 
     /// ½ sᵀHs at each point, from the lower triangle.
     let private curvaturesOf (hessian: float[][]) (sample: Kriging) : float[] =
@@ -96,14 +94,14 @@ module internal Kriging =
         // In units of the curvatures' norm, so that no square overflows.
         let errors, unit = Vec.scale (1.0 / Vec.norm curvatures) errors, Vec.normalize curvatures
         let variance = Vec.dot errors errors / float errors.Length
-        let share = -(Vec.dot unit errors) / (1.0 + Loyalty * variance)
+        let share = -(Vec.dot unit errors) / (1.0 + loyalty * variance)
         if Double.IsFinite share then Math.Clamp(share, 0.0, 1.0) else 0.0
 
     /// The model after seeing an output's values at the points. Its constant is the value at the origin, and stays.
     let update (values: float[]) (model: Quadratic) (sample: Kriging) : Quadratic =
         let curvatures = curvaturesOf model.Hessian sample
         let changes = Mat.addRows sample.Columns model.Gradient curvatures
-        let errors = Vec.init values.Length (fun j -> values[j] - model.Constant - changes[j])
+        let errors = Vec.init changes.Length (fun j -> values[j] - model.Constant - changes[j])
 
         let whiteErrors, whiteCurvatures =
             Cholesky.solveLower errors sample.Factor, Cholesky.solveLower curvatures sample.Factor
@@ -113,17 +111,17 @@ module internal Kriging =
 
         {
             model with
-                Gradient = Vec.addScaled Linear (Mat.apply sample.Columns weights) model.Gradient
+                Gradient = Vec.addScaled sample.Prior.Linear (Mat.apply sample.Columns weights) model.Gradient
                 Hessian = amend (1.0 - dropped) weights model.Hessian sample
         }
 
     /// The covariance of the gradient that the sample leaves. Along a direction where it is below 1,
     /// the gradient is as good as the Hessian lets it be.
     let private gradientCovariance (sample: Kriging) : float[][] =
-        let n = sample.Columns.Length
+        let n, linear = sample.Columns.Length, sample.Prior.Linear
         let explained = Mat.init n (fun i -> Cholesky.solveLower sample.Columns[i] sample.Factor)
         let products = Mat.multiplyTransposed explained explained
-        Mat.init n (fun i -> Vec.combine Linear (Vec.unit n i) -(Linear * Linear) products[i])
+        Mat.init n (fun i -> Vec.combine linear (Vec.unit n i) -(linear * linear) products[i])
 
     let private leastKnownFirst (covariance: float[][]) : float[][] =
         Array.rev (SymmetricEigen.decompose covariance).Eigenvectors

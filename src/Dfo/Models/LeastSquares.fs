@@ -26,8 +26,7 @@ type internal LeastSquares = {
 module internal LeastSquares =
 
     /// A squared length that subtraction has shrunk by this much has lost too many digits.
-    [<Literal>]
-    let private Stale: float = 1e-10
+    let private stale: float = 1e-10
 
     let private reflectInPlace (reflection: float[]) (target: float[]) : unit =
         let tail = Span(target, target.Length - reflection.Length, reflection.Length)
@@ -69,7 +68,7 @@ module internal LeastSquares =
                 reflectInPlace reflection columns[j]
                 squares[j] <- squares[j] - columns[j][k] * columns[j][k]
 
-                if squares[j] < Stale * trusted[j] then
+                if squares[j] < stale * trusted[j] then
                     squares[j] <- squaresFrom (k + 1) columns[j]
                     trusted[j] <- squares[j]
 

@@ -16,12 +16,9 @@ type Output =
 module Moderation =
 
     /// A value is huge when it is this many spreads from the others. Less would spoil badly scaled quadratics.
-    [<Literal>]
-    let private Spreads: float = 1e6
-
+    let private spreads: float = 1e6
     /// Below this, sums of values cannot overflow.
-    [<Literal>]
-    let private Largest: float = 1e305
+    let private largest: float = 1e305
 
     /// The value itself up to the reach, and beyond it a logarithm that joins smoothly.
     let private compress (middle: float) (reach: float) (value: float) : float =
@@ -33,12 +30,12 @@ module Moderation =
             value
 
     let private moderateFinite (output: Output) (middle: float) (spread: float) (value: float) : float =
-        let bounded = Math.Clamp(value, -Largest, Largest)
+        let bounded = Math.Clamp(value, -largest, largest)
 
         match output with
         | Output.Objective when bounded <= middle -> bounded
-        | Output.Objective -> compress middle (Spreads * spread) bounded
-        | Output.Constraint -> compress middle (Spreads * max spread (abs middle)) bounded
+        | Output.Objective -> compress middle (spreads * spread) bounded
+        | Output.Constraint -> compress middle (spreads * max spread (abs middle)) bounded
 
     /// What stands for a value that is not finite: a little beyond all the others.
     let private substitute (output: Output) (lowest: float) (highest: float) (value: float) : float =
@@ -52,7 +49,7 @@ module Moderation =
             | Output.Objective -> if value < 0.0 then lowest - spread else highest + 0.1 * spread
             | Output.Constraint -> if value < 0.0 then min lowest -spread else max highest 0.0 + 0.1 * spread
 
-        Math.Clamp(beyond, -Largest, Largest)
+        Math.Clamp(beyond, -largest, largest)
 
     let private median (values: float[]) : float =
         MathNet.Numerics.Statistics.ArrayStatistics.OrderStatisticInplace(Array.copy values, (values.Length + 1) / 2)
@@ -71,7 +68,7 @@ module Moderation =
         match Array.filter Double.IsFinite values with
         | [||] -> Array.map (substitute output 0.0 0.0) values
         | finite ->
-            let middle = Math.Clamp(median finite, -Largest, Largest)
+            let middle = Math.Clamp(median finite, -largest, largest)
             let deviations = finite |> Array.map (fun value -> abs (value - middle)) |> Array.filter ((<) 0.0)
             // With few distinct values the typical deviation may be the huge one itself.
             let spread = if deviations.Length > 1 then median deviations else max 1.0 (abs middle)

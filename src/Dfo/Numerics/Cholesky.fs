@@ -11,8 +11,7 @@ type internal Cholesky = private { Triangle: float[][] }
 module internal Cholesky =
 
     /// A pivot that has lost this much of its diagonal entry is rounding noise.
-    [<Literal>]
-    let private LostPivot: float = 1e-14
+    let private lostPivot: float = 1e-14
 
     /// Entry j of four rows from `first` on, each longer than j. No sum waits for another, as they would along one row.
     let inline private eliminateBlock (j: int) (first: int) (inverse: float) (rows: float[][]) : unit =
@@ -51,7 +50,7 @@ module internal Cholesky =
     let private eliminate (j: int) (rows: float[][]) : bool =
         let row = rows[j]
         let pivot = row[j] - Lanes.dotBetween 0 j row row
-        let definite = pivot > LostPivot * abs row[j]
+        let definite = pivot > lostPivot * abs row[j]
         row[j] <- sqrt pivot
         let inverse = 1.0 / row[j]
         let mutable i = j + 1

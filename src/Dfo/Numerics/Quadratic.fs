@@ -56,3 +56,7 @@ module Quadratic =
         System.Double.IsFinite quadratic.Constant
         && Vec.isFinite quadratic.Gradient
         && Array.forall Vec.isFinite quadratic.Hessian
+
+    /// About how much it changes over the unit ball.
+    let internal variation (quadratic: Quadratic) : float =
+        Vec.norm quadratic.Gradient + 0.5 * Mat.largestEntry quadratic.Hessian

@@ -20,6 +20,9 @@ module Rng =
     /// The generator of a seed.
     let ofSeed (seed: int) : Rng = { Counter = fst (next { Counter = uint64 seed }) }
 
+    /// A generator that is independent of this one, and of those for other keys.
+    let internal fork (key: int) (rng: Rng) : Rng = { Counter = fst (next { Counter = fst (next rng) + uint64 key }) }
+
     /// Uniform in [0, 1).
     let uniform (rng: Rng) : float * Rng =
         let bits, rng = next rng

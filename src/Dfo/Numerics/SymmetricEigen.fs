@@ -11,20 +11,13 @@ type internal SymmetricEigen = { Eigenvalues: float[]; Eigenvectors: float[][] }
 module internal SymmetricEigen =
 
     /// Entries this far below the largest change no digit, and their products would underflow.
-    [<Literal>]
-    let private Negligible: float = 1e-40
-
+    let private negligible: float = 1e-40
     /// A length below this has lost digits in its square.
-    [<Literal>]
-    let private Underflow: float = 1e-150
-
+    let private underflow: float = 1e-150
     /// The spacing of the numbers near 1.
-    [<Literal>]
-    let private Rounding: float = 2.220446049250313e-16
-
+    let private rounding: float = 2.220446049250313e-16
     /// An eigenvalue takes two or three steps. This only makes sure of an end.
-    [<Literal>]
-    let private StepsPerValue: int = 60
+    let private stepsPerValue: int = 60
 
     /// The matrix as Basisᵀ T Basis, where T has this diagonal and, between i and i + 1, Couplings[i].
     type private Tridiagonal = { Diagonal: float[]; Couplings: float[]; Basis: float[][] }
@@ -35,7 +28,7 @@ module internal SymmetricEigen =
         let v = rows[k]
         let last, before = v[k - 1], Lanes.dotBetween 0 (k - 1) v v
 
-        if before > Negligible * Negligible then
+        if before > negligible * negligible then
             let length = Math.CopySign(sqrt (before + last * last), last)
             v[k - 1] <- last + length
             Vec.scaleInPlace (1.0 / sqrt (length * v[k - 1])) v
@@ -108,8 +101,8 @@ module internal SymmetricEigen =
 
         for k in low .. high - 1 do
             let length = sqrt (lead * lead + bulge * bulge)
-            let cosine = if length > Underflow then lead / length else 1.0
-            let sine = if length > Underflow then bulge / length else 0.0
+            let cosine = if length > underflow then lead / length else 1.0
+            let sine = if length > underflow then bulge / length else 0.0
             let turn = sine * (d[k + 1] - d[k]) + 2.0 * cosine * e[k]
 
             if k > low then
@@ -127,12 +120,12 @@ module internal SymmetricEigen =
         let d, e = matrix.Diagonal, matrix.Couplings
 
         let inline isCoupled (i: int) : bool =
-            abs e[i] > 0.5 * Rounding * (abs d[i] + abs d[i + 1]) + Negligible
+            abs e[i] > 0.5 * rounding * (abs d[i] + abs d[i + 1]) + negligible
 
         for high in d.Length - 1 .. -1 .. 1 do
             let mutable steps = 0
 
-            while steps < StepsPerValue && isCoupled (high - 1) do
+            while steps < stepsPerValue && isCoupled (high - 1) do
                 let mutable low = high - 1
 
                 while low > 0 && isCoupled (low - 1) do
@@ -153,7 +146,7 @@ module internal SymmetricEigen =
                 for j in 0..i do
                     let entry = matrix[i][j] / largest
 
-                    if abs entry > Negligible then
+                    if abs entry > negligible then
                         scaled[i][j] <- entry
                         scaled[j][i] <- entry
 

@@ -72,8 +72,7 @@ module internal Csv =
         (NumberText.tryParse word).IsSome || (NumberText.tryParseComma word).IsSome
 
     /// So many lines tell the separator.
-    [<Literal>]
-    let private SampledLines: int = 20
+    let private sampledLines: int = 20
 
     /// What separates the cells of some lines; none for white space. Beside any other a comma may be a decimal one.
     let separatorOf (lines: (int * string) seq) : char option =
@@ -84,7 +83,7 @@ module internal Csv =
             lines
             |> Seq.map snd
             |> Seq.filter hasContent
-            |> Seq.truncate SampledLines
+            |> Seq.truncate sampledLines
             |> Seq.map outsideQuotes
             |> Array.ofSeq
 
@@ -130,12 +129,9 @@ module internal Csv =
         | Some mark -> Some(record.Split(mark, StringSplitOptions.TrimEntries))
 
     /// A quoted cell may hold line ends, but a quote that stays open for longer was never meant to.
-    [<Literal>]
-    let private LinesOfRecord: int = 50
-
+    let private linesOfRecord: int = 50
     /// Several times what a spreadsheet has.
-    [<Literal>]
-    let private MaxCells: int = 50_000
+    let private maxCells: int = 50_000
 
     let private records
         (fault: int -> string -> exn)
@@ -147,11 +143,11 @@ module internal Csv =
 
             let rec complete (first: int) (record: string) =
                 let mayClose = (snd cursor.Current).Contains '"' || fst cursor.Current = first
-                let mayGoOn = record.Length < TextFile.MaxLineLength && fst cursor.Current - first < LinesOfRecord
+                let mayGoOn = record.Length < TextFile.MaxLineLength && fst cursor.Current - first < linesOfRecord
 
                 match (if mayClose then split separator record else None) with
-                | Some cells when cells.Length > MaxCells ->
-                    raise (fault first $"the row has more than {MaxCells} values")
+                | Some cells when cells.Length > maxCells ->
+                    raise (fault first $"the row has more than {maxCells} values")
                 | Some cells -> Array.map unguard cells
                 | None when mayGoOn && cursor.MoveNext() -> complete first (record + "\n" + snd cursor.Current)
                 | None -> raise (fault first "a quotation mark is not closed")
@@ -167,8 +163,7 @@ module internal Csv =
         }
 
     /// So many cells tell the decimal sign. A later one that differs is refused when it is read.
-    [<Literal>]
-    let private SampledCells: int = 100_000
+    let private sampledCells: int = 100_000
 
     /// A comma is decimal if no number has a point, and semicolons or some number such as 0,5 rule out thousands.
     let private hasDecimalComma (separator: char option) (cells: string seq) : bool =
@@ -191,7 +186,7 @@ module internal Csv =
             all
             |> Seq.collect snd
             |> Seq.collect words
-            |> Seq.truncate SampledCells
+            |> Seq.truncate sampledCells
             |> hasDecimalComma separator
 
         all |> Seq.map (fun (line, cells) -> { Line = line; Cells = cells; DecimalComma = decimalComma })

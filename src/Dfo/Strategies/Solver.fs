@@ -5,12 +5,13 @@ open Dfo.Decomposition
 open Dfo.DirectSearch
 open Dfo.TrustRegion
 open Dfo.Strategies
+open Dfo.Portfolios
 
 /// The named solvers. Each is wrapped to treat known linear constraints; a state's `Inner` is the method's own.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Solver =
 
-    /// For the solvers with models, which land on any wall and would lose their models in a second phase.
+    /// For the solvers with models, which land on any constraint and would lose their models in a second phase.
     let private converted (solver: Solver<'State>) : Solver<Wrapped<'State>> =
         LinearConstraints.around (LinearConstraints.converting Converter.Svd) solver
 
@@ -18,7 +19,7 @@ module Solver =
         LinearConstraints.around LinearConstraints.twoPhase solver
 
     /// The default.
-    let auto: Solver<Wrapped<AutoState>> = converted Auto.relay
+    let auto: Solver<Wrapped<AutoState>> = Auto.create Auto.phases
 
     /// MADS with everything on.
     let mads: Solver<Wrapped<DirectSearch.State>> = Mads.create Walls.madsOptions |> converted

@@ -7,19 +7,13 @@ open Dfo.Numerics
 [<RequireQualifiedAccess>]
 module internal AugmentedLagrangian =
 
-    [<Literal>]
-    let private OuterLimit: int = 25
+    let private outerLimit: int = 25
 
-    [<Literal>]
-    let private InnerLimit: int = 50
-
+    let private innerLimit: int = 50
     /// The paper's τ is 1e-5. From this one, a Newton step reaches rounding.
-    [<Literal>]
-    let private Converged: float = 1e-9
-
+    let private converged: float = 1e-9
     /// A weight that has grown this much without reaching feasibility suggests that there is none.
-    [<Literal>]
-    let private GrowthLimit: float = 1e5
+    let private growthLimit: float = 1e5
 
     type private Merit = { Problem: ScaledQcqp; Duals: float[]; Weights: float[] }
 
@@ -96,7 +90,7 @@ module internal AugmentedLagrangian =
 
             if remaining = 0 || not (promise > 0.0) then
                 at
-            elif length <= Converged * Vec.normInfinity at.At then
+            elif length <= converged * Vec.normInfinity at.At then
                 next
             elif promise <= ScaledQcqp.Rounding * abs value then
                 if criticality merit next < criticality merit at then next else at
@@ -107,7 +101,7 @@ module internal AugmentedLagrangian =
             else
                 iterate (remaining - 1) (if ratio >= 0.75 then max radius (2.5 * length) else radius) next
 
-        iterate InnerLimit 1.0 start
+        iterate innerLimit 1.0 start
 
     /// A local minimizer of Σ weights[j] · violationⱼ².
     let leastSquares (weights: float[]) (problem: ScaledQcqp) (start: QcqpSample) : QcqpSample =
@@ -125,18 +119,18 @@ module internal AugmentedLagrangian =
             (current: QcqpIterate)
             : QcqpIterate =
             let merit = { Problem = problem; Duals = current.Duals; Weights = Array.create problem.Rows.Length weight }
-            let at = minimizeMerit merit (max Converged tolerance) current.Sample
+            let at = minimizeMerit merit (max converged tolerance) current.Sample
             let error = Vec.normInfinity (residuals merit at)
             let next = { Sample = at; Duals = estimates merit at }
 
             if
                 remaining = 0
-                || (error <= Converged && (tolerance <= Converged || criticality merit at <= Converged))
+                || (error <= converged && (tolerance <= converged || criticality merit at <= converged))
             then
                 next
-            elif error <= max Converged target then
+            elif error <= max converged target then
                 iterate (remaining - 1) weight (target * weight ** -0.9) (tolerance / weight) next
-            elif weight >= GrowthLimit * firstWeight then
+            elif weight >= growthLimit * firstWeight then
                 next
             else
                 iterate (remaining - 1) (10.0 * weight) (0.1 * (10.0 * weight) ** -0.1) (0.1 / weight) {
@@ -144,7 +138,7 @@ module internal AugmentedLagrangian =
                         Sample = at
                 }
 
-        iterate OuterLimit firstWeight 1.0 (1.0 / firstWeight) {
+        iterate outerLimit firstWeight 1.0 (1.0 / firstWeight) {
             Sample = start
             Duals = Array.zeroCreate problem.Rows.Length
         }

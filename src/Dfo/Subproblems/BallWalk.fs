@@ -25,8 +25,7 @@ type internal BallWalk = {
 module internal BallWalk =
 
     /// A unit direction that nears a wall more slowly than this runs along it.
-    [<Literal>]
-    let private Parallel: float = 1e-14
+    let private nearlyParallel: float = 1e-14
 
     /// An arc is sampled at this many angles, and a parabola does the rest.
     [<Literal>]
@@ -85,7 +84,7 @@ module internal BallWalk =
             let struct (wall, length) =
                 firstWall (min toSphere toMinimum) walk (fun wall slack ->
                     let rate = Wall.along direction wall
-                    if rate > Parallel then slack / rate else infinity)
+                    if rate > nearlyParallel then slack / rate else infinity)
 
             let gain = -length * (slope + 0.5 * length * curvature)
             Vec.addScaledInPlace length direction walk.Position
@@ -169,7 +168,7 @@ module internal BallWalk =
                 let r, w = Wall.along radial wall, Wall.along tangent wall
                 let root = sqrt (w * w - slack * (slack + 2.0 * r))
 
-                if abs r + abs w <= Parallel then infinity
+                if abs r + abs w <= nearlyParallel then infinity
                 elif w > 0.0 && root >= 0.0 then slack / (w + root)
                 elif slack + 2.0 * r < 0.0 then (w - root) / (slack + 2.0 * r)
                 else infinity)

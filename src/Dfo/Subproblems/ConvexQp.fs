@@ -7,13 +7,12 @@ open Dfo.Numerics
 module ConvexQp =
 
     /// The dual method works with the inverse Hessian, so it gets those whose eigenvalues span less than this.
-    [<Literal>]
-    let private WellConditioned: float = 1e-8
+    let private wellConditioned: float = 1e-8
 
     /// Minimizes a quadratic with a positive semidefinite Hessian on a polyhedron.
     /// With an indefinite one, `Optimal` means only that the first-order conditions hold.
     let minimize (region: Polyhedron) (objective: Quadratic) : QpOutcome =
-        match Cholesky.tryFactorShifted (-WellConditioned * Mat.largestEntry objective.Hessian) objective.Hessian with
+        match Cholesky.tryFactorShifted (-wellConditioned * Mat.largestEntry objective.Hessian) objective.Hessian with
         | _ when not (Quadratic.isFinite objective) -> QpOutcome.Unfinished(Array.zeroCreate objective.Gradient.Length)
         | Some _ -> DualActiveSet.minimize region objective
         | None -> PrimalActiveSet.minimize region objective

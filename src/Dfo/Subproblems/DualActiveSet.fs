@@ -8,16 +8,11 @@ open Dfo.Numerics
 module DualActiveSet =
 
     /// A violation below this, relative to ‖x‖, is rounding.
-    [<Literal>]
-    let private Rounding: float = 2e-15
-
+    let private rounding: float = 2e-15
     /// A row that the active ones imply inherits their errors, so it may be violated by more.
-    [<Literal>]
-    let private ImpliedRounding: float = 1e-11
-
+    let private impliedRounding: float = 1e-11
     /// A normal whose remainder or weight is relatively this small has none.
-    [<Literal>]
-    let private Dependence: float = 1e-12
+    let private dependence: float = 1e-12
 
     /// The minimizer on the held walls, their multipliers, and the walls that they were found to imply.
     /// A wall's multiplier may not exceed its cap, which is infinite unless the wall is elastic.
@@ -49,7 +44,7 @@ module DualActiveSet =
     /// An equality not yet held, else the most violated inequality.
     let private nextWall (state: State) : int voption =
         let walls = state.Set.Walls
-        let mutable worst = Rounding * Vec.norm state.X
+        let mutable worst = rounding * Vec.norm state.X
         let mutable found = ValueNone
 
         for index in 0 .. walls.Length - 1 do
@@ -64,7 +59,7 @@ module DualActiveSet =
 
     /// The held inequality whose multiplier first reaches 0 or its cap, and after how long a dual step.
     let private firstToLeave (weights: float[]) (state: State) : struct (int * float) =
-        let noise = Dependence * Vec.normInfinity weights
+        let noise = dependence * Vec.normInfinity weights
         let mutable first = 0
         let mutable shortest = infinity
 
@@ -80,7 +75,7 @@ module DualActiveSet =
         struct (first, shortest)
 
     let private conflict (wall: Wall) (weights: float[]) (state: State) : RowName list =
-        let noise = Dependence * Vec.normInfinity weights
+        let noise = dependence * Vec.normInfinity weights
 
         let others = [
             for k in 0 .. weights.Length - 1 do
@@ -98,12 +93,12 @@ module DualActiveSet =
         let weights = factors.Weights coordinates
         let remainder = factors.Remainder coordinates
         let violation = -(Wall.slack state.X wall)
-        let dependent = not (remainder > Dependence * Vec.norm coordinates * (1.0 + Vec.normInfinity weights))
+        let dependent = not (remainder > dependence * Vec.norm coordinates * (1.0 + Vec.normInfinity weights))
         let struct (leaving, partial) = firstToLeave weights state
         let full = if dependent then infinity else violation / remainder / remainder
         let length = min (min partial full) (state.Caps[index] - dual)
 
-        if dependent && dual = 0.0 && abs violation <= ImpliedRounding * Vec.norm state.X then
+        if dependent && dual = 0.0 && abs violation <= impliedRounding * Vec.norm state.X then
             state.Implied[index] <- true
             None
         elif dependent && length = infinity then
@@ -205,3 +200,9 @@ module DualActiveSet =
             solve (fun _ -> infinity) region (Mat.identity target.Length) (Vec.scale -1.0 target)
         else
             QpOutcome.Unfinished(Array.copy target)
+
+    /// `nearestPoint`, or the target itself if there is none.
+    let internal project (region: Polyhedron) (target: float[]) : float[] =
+        match Polyhedron.clamp target region with
+        | clamped when Polyhedron.violation clamped region <= 0.0 -> clamped
+        | _ -> nearestPoint region target |> QpOutcome.tryPoint |> Option.defaultValue target

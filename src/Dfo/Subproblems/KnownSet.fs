@@ -18,16 +18,11 @@ type KnownSet = {
 module KnownSet =
 
     /// √ε balances the two errors of a forward difference.
-    [<Literal>]
-    let private DifferenceStep: float = 1.5e-8
-
+    let private differenceStep: float = 1.5e-8
     /// A row may be missed by this distance, relative to the point's size, and Newton's method aims as far inside.
-    [<Literal>]
-    let private Rounding: float = 1e-14
-
+    let private rounding: float = 1e-14
     /// Newton's method converges in a few steps once it is near; the rest are for getting there.
-    [<Literal>]
-    let private IterationLimit: int = 30
+    let private iterationLimit: int = 30
 
     /// The polyhedron alone.
     let ofPolyhedron (region: Polyhedron) : KnownSet = { Linear = region; AtMostZero = [||]; EqualToZero = [||] }
@@ -42,7 +37,7 @@ module KnownSet =
         (i: int)
         : float =
         // Near 0 the size of x says nothing of the function's terms, so the step is not left to shrink with it.
-        let step = max (DifferenceStep * max (abs x[i]) scale) (min DifferenceStep (0.01 * scale))
+        let step = max (differenceStep * max (abs x[i]) scale) (min differenceStep (0.01 * scale))
         let ahead, behind = min region.UpperBounds[i] (x[i] + step), max region.LowerBounds[i] (x[i] - step)
 
         let towards (coordinate: float) : float option =
@@ -97,11 +92,11 @@ module KnownSet =
             let steps = linearizeAt x
 
             // Both grow, since a function's own rounding is unknown and may be far larger.
-            let distance = Rounding * (scale + Vec.norm x) * Math.ScaleB(1.0, min count 16)
+            let distance = rounding * (scale + Vec.norm x) * Math.ScaleB(1.0, min count 16)
 
             if holdsAtZero curved distance steps then
                 Some(x, steps)
-            elif count = IterationLimit then
+            elif count = iterationLimit then
                 None
             else
                 tryCorrection curved distance steps

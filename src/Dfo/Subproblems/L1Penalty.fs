@@ -7,12 +7,9 @@ open Dfo.Numerics
 module internal L1Penalty =
 
     /// A weight that has grown this much without reaching feasibility suggests that there is none.
-    [<Literal>]
-    let private GrowthLimit: float = 1e3
-
+    let private growthLimit: float = 1e3
     /// The inner iteration leaves an active constraint at rounding; one above this was given up.
-    [<Literal>]
-    let private Satisfied: float = 1e-10
+    let private satisfied: float = 1e-10
 
     /// The slopes λ ± weight. No inequality gets a negative one: a slack variable would absorb it.
     let private around (problem: ScaledQcqp) (weight: float) (duals: float[]) : PiecewisePenalty = {
@@ -30,7 +27,7 @@ module internal L1Penalty =
         let rec iterate (weight: float) (current: QcqpIterate) : QcqpIterate =
             let next = PiecewiseDescent.minimize (around problem weight zeros) current
 
-            if weight >= GrowthLimit * firstWeight || ScaledQcqp.violation problem next.Sample <= Satisfied then
+            if weight >= growthLimit * firstWeight || ScaledQcqp.violation problem next.Sample <= satisfied then
                 next
             else
                 iterate (10.0 * weight) next
@@ -50,13 +47,13 @@ module internal L1Penalty =
             let next = PiecewiseDescent.minimize (around problem weight duals) current
             let error = kktError problem next
 
-            if error <= Satisfied then
+            if error <= satisfied then
                 next
             elif error <= target then
                 iterate weight (min (target * weight ** -0.9) (0.5 * error)) next.Duals next
-            elif weight < GrowthLimit * firstWeight then
+            elif weight < growthLimit * firstWeight then
                 iterate (10.0 * weight) (0.1 * (10.0 * weight) ** -0.1) duals next
-            elif ScaledQcqp.violation problem next.Sample <= Satisfied then
+            elif ScaledQcqp.violation problem next.Sample <= satisfied then
                 // Multipliers that are too large hold a feasible point off its constraints.
                 exactPenalty weight problem next.Sample
             else

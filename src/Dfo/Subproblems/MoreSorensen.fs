@@ -13,15 +13,11 @@ type BallOptimum = { Step: float[]; Multiplier: float }
 module MoreSorensen =
 
     /// Newton's method on the secular equation takes under ten steps, but for cases that are nearly hard.
-    [<Literal>]
-    let private IterationLimit: int = 100
+    let private iterationLimit: int = 100
 
-    [<Literal>]
-    let private Accuracy: float = 1e-14
-
+    let private accuracy: float = 1e-14
     /// In a problem of size 1, a slope below this is as good as 0, and dividing by it would overflow.
-    [<Literal>]
-    let private Negligible: float = 1e-200
+    let private negligible: float = 1e-200
 
     /// −γᵢ / (gapᵢ + shift), where 0/0 is 0: the step of least norm.
     let private stepAt (shift: float) (gaps: float[]) (slopes: float[]) : float[] =
@@ -38,7 +34,7 @@ module MoreSorensen =
         let step = stepAt shift gaps slopes
         let length = Vec.norm step
 
-        if remaining = 0 || length <= radius * (1.0 + Accuracy) then
+        if remaining = 0 || length <= radius * (1.0 + accuracy) then
             shift
         else
             let decay =
@@ -51,9 +47,9 @@ module MoreSorensen =
         let parts = SymmetricEigen.decompose hessian
         let least = max 0.0 -parts.Eigenvalues[0]
         let gaps = parts.Eigenvalues |> Array.map (fun value -> value + least)
-        let slopes = Mat.apply parts.Eigenvectors gradient |> Array.map (fun x -> if abs x < Negligible then 0.0 else x)
+        let slopes = Mat.apply parts.Eigenvectors gradient |> Array.map (fun x -> if abs x < negligible then 0.0 else x)
         let underestimate = Array.fold2 (fun most gap slope -> max most (abs slope / radius - gap)) 0.0 gaps slopes
-        let shift = solveSecular IterationLimit radius gaps slopes underestimate
+        let shift = solveSecular iterationLimit radius gaps slopes underestimate
         let step = stepAt shift gaps slopes
 
         // The hard case: the gradient has nothing along the direction of most negative curvature.

@@ -9,16 +9,11 @@ open Dfo.Numerics
 module MoreToraldo =
 
     /// A gradient or curvature this small, relative to the largest met, is rounding.
-    [<Literal>]
-    let private Flat: float = 1e-13
-
+    let private flat: float = 1e-13
     /// Projected gradients stop when a step gains less than this share of the best one.
-    [<Literal>]
-    let private SlowProgress: float = 0.25
-
+    let private slowProgress: float = 0.25
     /// Updating H d as variables drop out cancels digits; it is recomputed once d has shrunk to this.
-    [<Literal>]
-    let private Shrunk: float = 1e-2
+    let private shrunk: float = 1e-2
 
     type private State = { Lower: float[]; Upper: float[]; Hessian: float[][]; X: float[]; Slope: float[] }
 
@@ -64,7 +59,7 @@ module MoreToraldo =
                     state.X[i] <- boundAhead i direction[i] state
                     Vec.addScaledInPlace -direction[i] state.Hessian[i] bend
                     direction[i] <- 0.0
-                    if Vec.norm direction < Shrunk then restart direction progress else follow direction bend progress
+                    if Vec.norm direction < shrunk then restart direction progress else follow direction bend progress
                 else
                     progress
             else
@@ -85,7 +80,7 @@ module MoreToraldo =
     let rec private projectGradients (bestGain: float) (remaining: int) (state: State) : unit =
         let progress = searchPath (steepestDescent state) state
 
-        if remaining > 0 && progress.Blocked && progress.Gain > SlowProgress * bestGain then
+        if remaining > 0 && progress.Blocked && progress.Gain > slowProgress * bestGain then
             projectGradients (max bestGain progress.Gain) (remaining - 1) state
 
     /// The minimizer that conjugate gradients reach, or the first of their directions that has no upward curvature.
@@ -98,9 +93,9 @@ module MoreToraldo =
             let bend = Mat.apply hessian direction
             let curvature = Vec.dot direction bend
 
-            if remaining = 0 || squares <= Flat * Flat then
+            if remaining = 0 || squares <= flat * flat then
                 step
-            elif not (curvature > Flat * size * Vec.dot direction direction) then
+            elif not (curvature > flat * size * Vec.dot direction direction) then
                 direction
             else
                 Vec.addScaledInPlace (squares / curvature) direction step
@@ -119,7 +114,7 @@ module MoreToraldo =
         | None when Vec.norm descent > noise -> conjugateGradients hessian descent
         | None ->
             let parts = SymmetricEigen.decompose hessian
-            let curved = parts.Eigenvalues[0] < -Flat * Mat.largestEntry hessian
+            let curved = parts.Eigenvalues[0] < -flat * Mat.largestEntry hessian
 
             Vec.scale
                 (if curved then Math.CopySign(1.0, Vec.dot descent parts.Eigenvectors[0]) else 0.0)
@@ -167,9 +162,9 @@ module MoreToraldo =
             let before = Array.copy x
             projectGradients 0.0 x.Length state
             let steepest = max steepest (Vec.norm state.Slope)
-            exploreFace (Flat * steepest) state
+            exploreFace (flat * steepest) state
 
-            if remaining > 0 && Vec.norm (steepestDescent state) > Flat * steepest && Vec.distance x before > 0.0 then
+            if remaining > 0 && Vec.norm (steepestDescent state) > flat * steepest && Vec.distance x before > 0.0 then
                 iterate (remaining - 1) steepest
 
         if Vec.isFinite x && Vec.isFinite state.Slope then

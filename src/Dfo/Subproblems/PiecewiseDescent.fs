@@ -11,32 +11,19 @@ type internal PiecewisePenalty = { Problem: ScaledQcqp; Below: float[]; Above: f
 [<RequireQualifiedAccess>]
 module internal PiecewiseDescent =
 
-    [<Literal>]
-    let private IterationLimit: int = 60
-
+    let private iterationLimit: int = 60
     /// The share of the first-order decrease that a step must achieve.
-    [<Literal>]
-    let private Sufficient: float = 1e-4
-
+    let private sufficient: float = 1e-4
     /// Convergence is quadratic, so after a step this short relative to the distance covered only rounding is left.
-    [<Literal>]
-    let private ShortStep: float = 1e-9
-
+    let private shortStep: float = 1e-9
     /// The least curvature given to the model, relative to its gradient; it makes a linear model strictly convex.
-    [<Literal>]
-    let private LeastDamping: float = 1e-9
-
+    let private leastDamping: float = 1e-9
     /// Curvature added across active constraints, relative to the Hessian's. It does not change a step that keeps to them.
-    [<Literal>]
-    let private Stiffness: float = 30.0
-
+    let private stiffness: float = 30.0
     /// Negative curvature below this share of the Hessian is not worth following.
-    [<Literal>]
-    let private FaintCurvature: float = 1e-4
-
+    let private faintCurvature: float = 1e-4
     /// The first step away from a saddle, as a share of the box.
-    [<Literal>]
-    let private EscapeLength: float = 0.1
+    let private escapeLength: float = 0.1
 
     /// The last step's multipliers and active walls, and the curvature added after steps that were too long.
     type private State = { Iterate: QcqpIterate; Active: Hyperplane[]; Damping: float }
@@ -58,11 +45,11 @@ module internal PiecewiseDescent =
         let hessian = ScaledQcqp.lagrangianHessian penalty.Problem state.Iterate.Duals
         let gradient = Mat.addRows at.Normals penalty.Below at.Slope
         let size = Mat.largestEntry hessian
-        let floor = max state.Damping (LeastDamping * (if size > 0.0 then size else 1.0))
+        let floor = max state.Damping (leastDamping * (if size > 0.0 then size else 1.0))
 
         if (Cholesky.tryFactorShifted (0.5 * floor) hessian).IsNone then
             for wall in state.Active do
-                let weight = Stiffness * size / Vec.dot wall.Normal wall.Normal
+                let weight = stiffness * size / Vec.dot wall.Normal wall.Normal
                 Mat.addOuterInPlace weight wall.Normal hessian
                 Vec.addScaledInPlace (-weight * wall.Offset) wall.Normal gradient
 
@@ -95,7 +82,7 @@ module internal PiecewiseDescent =
         for j in 0 .. at.Levels.Length - 1 do
             let dual = multipliers.OfInequalities[j]
 
-            if dual > 0.0 && dual < penalty.Above[j] - penalty.Below[j] && Vec.norm at.Normals[j] > LeastDamping then
+            if dual > 0.0 && dual < penalty.Above[j] - penalty.Below[j] && Vec.norm at.Normals[j] > leastDamping then
                 { Normal = at.Normals[j]; Offset = -at.Levels[j] }
 
         for i in 0 .. at.At.Length - 1 do
@@ -115,7 +102,7 @@ module internal PiecewiseDescent =
         let sample = ScaledQcqp.sample penalty.Problem
 
         let accepts (t: float) (trial: QcqpSample) : bool =
-            valueAt penalty trial < value - Sufficient * t * promise
+            valueAt penalty trial < value - sufficient * t * promise
 
         let full = sample (Vec.add at.At step)
 
@@ -133,7 +120,7 @@ module internal PiecewiseDescent =
                 let trial = sample (Vec.addScaled (t * t) vertical (Vec.addScaled t step at.At))
 
                 if accepts t trial then Some(t, trial)
-                elif t * promise > ScaledQcqp.Rounding * abs value && t > ShortStep then backtrack (0.5 * t)
+                elif t * promise > ScaledQcqp.Rounding * abs value && t > shortStep then backtrack (0.5 * t)
                 else None
 
             backtrack 1.0
@@ -144,9 +131,9 @@ module internal PiecewiseDescent =
         let size = Mat.largestEntry hessian
 
         for wall in state.Active do
-            Mat.addOuterInPlace (size / FaintCurvature) (Vec.normalize wall.Normal) hessian
+            Mat.addOuterInPlace (size / faintCurvature) (Vec.normalize wall.Normal) hessian
 
-        if size > 0.0 && size < infinity && (Cholesky.tryFactorShifted (FaintCurvature * size) hessian).IsNone then
+        if size > 0.0 && size < infinity && (Cholesky.tryFactorShifted (faintCurvature * size) hessian).IsNone then
             let parts = SymmetricEigen.decompose hessian
             Some(parts.Eigenvectors[0], -parts.Eigenvalues[0])
         else
@@ -165,7 +152,7 @@ module internal PiecewiseDescent =
 
         tryNegativeCurvature penalty state
         |> Option.bind (fun (direction, curvature) ->
-            [ EscapeLength; -EscapeLength ]
+            [ escapeLength; -escapeLength ]
             |> List.tryPick (fun length -> search curvature (Vec.scale length direction)))
 
     /// Minimizes the penalty locally, to rounding.
@@ -186,7 +173,7 @@ module internal PiecewiseDescent =
                     Damping = 0.1 * state.Damping
                 }
 
-                let short = Vec.norm step <= ShortStep * Vec.norm at.At
+                let short = Vec.norm step <= shortStep * Vec.norm at.At
 
                 match (if promise > 0.0 && not short then searchArc penalty model at promise step else None) with
                 | Some(1.0, next) -> iterate (remaining - 1) (moved next)
@@ -195,7 +182,7 @@ module internal PiecewiseDescent =
                     let damping = 0.25 * promise / Vec.dot step step / t
                     iterate (remaining - 1) { moved next with Active = [||]; Damping = damping }
                 // Rounding hides the gain of a short Newton step, but it still brings digits.
-                | None when Vec.norm step <= sqrt ShortStep * Vec.norm at.At ->
+                | None when Vec.norm step <= sqrt shortStep * Vec.norm at.At ->
                     finish remaining (moved (ScaledQcqp.sample penalty.Problem (Vec.add at.At step)))
                 | None when state.Active.Length > 0 -> iterate (remaining - 1) { state with Active = [||] }
                 | None -> finish remaining (moved at)
@@ -206,4 +193,4 @@ module internal PiecewiseDescent =
             | Some lower -> iterate (remaining - 1) { state with Iterate.Sample = lower; Active = [||] }
             | None -> state.Iterate
 
-        iterate IterationLimit { Iterate = start; Active = [||]; Damping = 0.0 }
+        iterate iterationLimit { Iterate = start; Active = [||]; Damping = 0.0 }

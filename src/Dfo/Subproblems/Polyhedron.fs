@@ -27,8 +27,7 @@ type RowName =
 module Polyhedron =
 
     /// The rounding error of a scalar product, relative to its terms.
-    [<Literal>]
-    let private Rounding: float = 2e-15
+    let private rounding: float = 2e-15
 
     /// lower ≤ x ≤ upper.
     let box (lower: float[]) (upper: float[]) : Polyhedron = {
@@ -78,7 +77,7 @@ module Polyhedron =
         let shiftRow (row: Hyperplane) : Hyperplane =
             let slack = row.Offset - Vec.dot row.Normal origin
             let terms = Array.fold2 (fun sum a x -> sum + abs (a * x)) 0.0 row.Normal origin
-            { row with Offset = if abs slack <= Rounding * terms then 0.0 else slack }
+            { row with Offset = if abs slack <= rounding * terms then 0.0 else slack }
 
         if isWhole region then
             region

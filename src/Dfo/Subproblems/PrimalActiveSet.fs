@@ -8,17 +8,14 @@ open Dfo.Numerics
 module internal PrimalActiveSet =
 
     /// A slope or curvature this small, relative to the objective's terms, is rounding.
-    [<Literal>]
-    let private Flat: float = 1e-13
-
+    let private flat: float = 1e-13
     /// A unit direction that nears a wall more slowly runs along it; holding that wall would make the factors singular.
-    [<Literal>]
-    let private Parallel: float = 1e-11
+    let private nearlyParallel: float = 1e-11
 
     let private holdIfIndependent (set: WorkingSet) (index: int) : unit =
         let coordinates = set.Factors.Coordinates set.Walls[index]
 
-        if set.Factors.Remainder coordinates > Parallel then
+        if set.Factors.Remainder coordinates > nearlyParallel then
             set.Add(index, coordinates)
 
     /// The equalities of the region, but for those that the others imply.
@@ -29,7 +26,7 @@ module internal PrimalActiveSet =
 
     /// Ends a stall at a degenerate point: along the walls that it presses on, steepest descent meets no other at once.
     let private holdPressed (x: float[]) (gradient: float[]) (set: WorkingSet) : unit =
-        let rounding = Flat * Vec.norm x
+        let rounding = flat * Vec.norm x
 
         let touching =
             [| 0 .. set.Walls.Length - 1 |]
@@ -51,13 +48,13 @@ module internal PrimalActiveSet =
         let reduced = basis |> Array.map (Mat.apply hessian >> Mat.apply basis >> Vec.scale (1.0 / size))
         let slope = Vec.normalize coordinates[set.Count ..]
 
-        match Cholesky.tryFactorRaised Flat reduced with
+        match Cholesky.tryFactorRaised flat reduced with
         | Some(_, factor) -> Mat.addRows basis (Cholesky.solve slope factor) (Array.zeroCreate coordinates.Length)
         | None -> set.Factors.Tangent coordinates
 
     /// The first wall that the ray meets, and where.
     let private ratioTest (x: float[]) (direction: float[]) (set: WorkingSet) : struct (int * float) =
-        let rounding = Flat * Vec.norm x
+        let rounding = flat * Vec.norm x
         let mutable first = 0
         let mutable shortest = infinity
 
@@ -65,7 +62,7 @@ module internal PrimalActiveSet =
             let wall = set.Walls[index]
             let rate = if set.Holds index || Wall.isEquality wall then 0.0 else Wall.along direction wall
 
-            if rate > Parallel then
+            if rate > nearlyParallel then
                 let slack = Wall.slack x wall
                 let length = if slack > rounding then slack / rate else 0.0
 
@@ -97,7 +94,7 @@ module internal PrimalActiveSet =
 
         let rec iterate (remaining: int) (stalls: int) : QpOutcome =
             let gradient = if size > 0.0 then Quadratic.gradientAt x objective else objective.Gradient
-            let noise = Flat * (Vec.norm objective.Gradient + size * Vec.norm x)
+            let noise = flat * (Vec.norm objective.Gradient + size * Vec.norm x)
 
             if stalls % patience = patience - 1 then
                 holdPressed x gradient set
@@ -128,7 +125,7 @@ module internal PrimalActiveSet =
 
             let curvature = if size > 0.0 then Vec.dot direction (Mat.apply objective.Hessian direction) else 0.0
 
-            let toMinimum = if curvature > Flat * size then -(Vec.dot gradient direction) / curvature else infinity
+            let toMinimum = if curvature > flat * size then -(Vec.dot gradient direction) / curvature else infinity
             let struct (wall, toWall) = ratioTest x direction set
             let length = min toWall toMinimum
 

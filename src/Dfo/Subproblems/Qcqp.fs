@@ -23,23 +23,15 @@ type QcqpSolver = QcqpProblem -> float[] -> QcqpSolution
 module Qcqp =
 
     /// Above most multipliers of a scaled problem, yet low enough for long steps along curved constraints.
-    [<Literal>]
-    let private FirstWeight: float = 10.0
-
+    let private firstWeight: float = 10.0
     /// For a second run, which must not stray from its feasible start.
-    [<Literal>]
-    let private StrictWeight: float = 1e4
-
+    let private strictWeight: float = 1e4
     /// A method that ends with a greater violation gave up, even if polishing then finds a feasible point.
-    [<Literal>]
-    let private Settled: float = 1e-9
+    let private settled: float = 1e-9
 
-    [<Literal>]
-    let private PolishingSteps: int = 8
-
+    let private polishingSteps: int = 8
     /// A row counts at least this much in the least squares; less would be lost to rounding.
-    [<Literal>]
-    let private LeastShare: float = 1e-6
+    let private leastShare: float = 1e-6
 
     /// From a penalty weight, a problem and a start.
     type private Method = float -> ScaledQcqp -> QcqpSample -> QcqpIterate
@@ -52,17 +44,17 @@ module Qcqp =
             Vec.norm (Vec.multiply shares (Array.mapi (ScaledQcqp.excess problem) at.Levels))
 
         let best = List.minBy measure candidates
-        let weights = shares |> Array.map (fun share -> pown (max LeastShare share) 2)
+        let weights = shares |> Array.map (fun share -> pown (max leastShare share) 2)
         List.minBy measure [ best; AugmentedLagrangian.leastSquares weights problem best ]
 
     let private search (method: Method) (problem: ScaledQcqp) : QcqpSample * float[] option =
-        let isFeasible, polish = ScaledQcqp.isFeasible problem, ScaledQcqp.polish PolishingSteps problem
+        let isFeasible, polish = ScaledQcqp.isFeasible problem, ScaledQcqp.polish polishingSteps problem
         let start = ScaledQcqp.sample problem (Array.zeroCreate problem.Lengths.Length)
 
         let improve (feasible: QcqpSample) : QcqpSample * float[] option =
-            let reached = method StrictWeight problem feasible
+            let reached = method strictWeight problem feasible
             let at = polish reached.Sample
-            let noWorse = at.Value <= feasible.Value + Settled * ScaledQcqp.terms at problem.Goal
+            let noWorse = at.Value <= feasible.Value + settled * ScaledQcqp.terms at problem.Goal
             if isFeasible at && noWorse then at, Some reached.Duals else feasible, None
 
         let mend (at: QcqpSample) : QcqpSample =
@@ -71,12 +63,12 @@ module Qcqp =
             else
                 polish (AugmentedLagrangian.leastSquares (Array.create problem.Rows.Length 1.0) problem at)
 
-        let reached = method FirstWeight problem start
+        let reached = method firstWeight problem start
         let at = polish reached.Sample
 
         if isFeasible start && not (isFeasible at && at.Value <= start.Value) then
             improve start
-        elif isFeasible at && ScaledQcqp.violation problem reached.Sample <= Settled then
+        elif isFeasible at && ScaledQcqp.violation problem reached.Sample <= settled then
             at, Some reached.Duals
         else
             let mended = Seq.cache (Seq.map mend [ at; start ])

@@ -44,12 +44,9 @@ type internal QcqpIterate = { Sample: QcqpSample; Duals: float[] }
 module internal ScaledQcqp =
 
     /// An open side is closed at this many lengths, so that an unbounded problem ends at a finite point.
-    [<Literal>]
-    let private Horizon: float = 1e8
-
+    let private horizon: float = 1e8
     /// A problem that fills less than this share of its box is scaled again.
-    [<Literal>]
-    let private SmallPart: float = 0.1
+    let private smallPart: float = 0.1
 
     /// The rounding error of a function, relative to its terms.
     [<Literal>]
@@ -79,7 +76,7 @@ module internal ScaledQcqp =
         let corner (bounds: float[]) : float[] =
             Array.map3
                 (fun bound x length ->
-                    if length > 0.0 then Math.Clamp((bound - x) / length, -Horizon, Horizon) else 0.0)
+                    if length > 0.0 then Math.Clamp((bound - x) / length, -horizon, horizon) else 0.0)
                 bounds
                 start
                 lengths
@@ -114,7 +111,7 @@ module internal ScaledQcqp =
         let widest = problem.Rows |> Array.fold (fun most row -> max most (reachOf row)) (reachOf problem.Goal)
 
         problem.Rows
-        |> Array.filter (fun row -> reachOf row < SmallPart && (Cholesky.tryFactor row.Hessian).IsSome)
+        |> Array.filter (fun row -> reachOf row < smallPart && (Cholesky.tryFactor row.Hessian).IsSome)
         |> Array.fold (fun least row -> min least (reachOf row)) widest
 
     /// The sides of the box are the units, unless everything happens in a small part of it.
@@ -129,8 +126,8 @@ module internal ScaledQcqp =
         let whole = withLengths start problem sides
 
         match reach whole with
-        | share when share > 0.0 && share < SmallPart ->
-            withLengths start problem (Vec.scale (max share (1.0 / Horizon)) sides)
+        | share when share > 0.0 && share < smallPart ->
+            withLengths start problem (Vec.scale (max share (1.0 / horizon)) sides)
         | _ -> whole
 
     /// Evaluates at the nearest point of the box.

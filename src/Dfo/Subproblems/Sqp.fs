@@ -8,20 +8,16 @@ open Dfo.Numerics
 [<RequireQualifiedAccess>]
 module Sqp =
 
-    [<Literal>]
-    let private IterationLimit: int = 60
-
+    let private iterationLimit: int = 60
     /// The search ends when a step promises less than this share of the decrease so far.
-    [<Literal>]
-    let private RelativeGain: float = 1e-6
+    let private relativeGain: float = 1e-6
 
     /// A row within this share of the radius counts as active, and the ball may be left by as much.
     [<Literal>]
     let private Touching: float = 1e-7
 
     /// The usual safeguard of the symmetric rank-one update.
-    [<Literal>]
-    let private SkipUpdate: float = 1e-4
+    let private skipUpdate: float = 1e-4
 
     type private Task = { Set: KnownSet; Center: float[]; Radius: float; Model: Quadratic }
 
@@ -82,7 +78,7 @@ module Sqp =
             let miss = Vec.subtract (Vec.subtract (pull after) (pull before)) (Mat.apply curvature step)
             let alignment = Vec.dot (Vec.normalize miss) step
 
-            if abs alignment > SkipUpdate * Vec.norm step then
+            if abs alignment > skipUpdate * Vec.norm step then
                 Mat.addOuterInPlace (Vec.norm miss / alignment) (Vec.normalize miss) curvature
 
     /// The step of the quadratic program, from the centre, with each variable moving by at most `reach`.
@@ -114,7 +110,7 @@ module Sqp =
             if
                 remaining > 0
                 && length > 0.0
-                && trial.Decrease > RelativeGain * (first.Local.Constant - at.Local.Constant)
+                && trial.Decrease > relativeGain * (first.Local.Constant - at.Local.Constant)
             then
                 match tryIterate task target with
                 | Some next when next.Local.Constant < at.Local.Constant ->
@@ -125,7 +121,7 @@ module Sqp =
             else
                 at.X
 
-        iterate IterationLimit (2.0 * task.Radius) first
+        iterate iterationLimit (2.0 * task.Radius) first
 
     /// Minimizes model(x − centre) over the x of the set with ‖x − centre‖₂ ≤ radius, and returns x, not the step:
     /// the constraints were checked at exactly that point. A feasible start always gives a point, and no worse a one.

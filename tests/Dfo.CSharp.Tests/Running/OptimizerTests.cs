@@ -68,6 +68,13 @@ public static class OptimizerTests
             var result = Spending(25).WithObserver(_ => throw new IOException("closed")).Solve(Valley);
             Expect.equal((result.Stop, result.Evaluations), (StopCause.Faulted, 1), "ending");
             Expect.stringContains(result.Fault, "closed", "cause");
+            Expect.isTrue(result.FaultException is IOException { StackTrace: not null }, "the exception");
+        }),
+        Case("the penalty guess can be switched off", () =>
+        {
+            var steep = OptimizationProblem.Minimizing(x => x[0] > 2 ? 2e5 : 10 + Math.Pow(x[0] - 1, 2), [1.9]);
+            Expect.notEqual(Spending(9).Solve(steep.WithPenaltyGuess(false)).Points(), Spending(9).Solve(steep).Points(), "off");
+            Expect.equal(Spending(9).Solve(steep.WithPenaltyGuess(true)).Points(), Spending(9).Solve(steep).Points(), "on");
         }),
         Case("a cancelled run has a result", async () =>
         {

@@ -57,6 +57,15 @@ let private finishing = [
             Expect.stringContains ending.Output expected "the result"
     }
 
+    test "--no-penalty-guess reaches the problem" {
+        use space = new Workspace()
+        let journal = space.Write("run.journal", [])
+        let options = [ "--max-evaluations"; "2"; "--no-penalty-guess"; "--journal"; journal ]
+        let ending = Tool.Run(arguments space "bowl" [] options)
+        Expect.equal ending.Status 0 ending.Errors
+        Expect.isFalse (Dfo.Traits.guessesPenalties (Dfo.Problem.traits (Dfo.Journal.read journal).Problem)) "off"
+    }
+
     test "solvers lists the catalogue" {
         let names = [ for line in Tool.Run([ "solvers" ]).Output.Trim().Split '\n' -> line.Split(' ')[0] ]
         Expect.equal names (Dfo.Solver.all |> List.map _.Name) "names"

@@ -32,6 +32,7 @@ let private faults = [
     """{"start":{"x0":[0,0,0],"lower":[0,0]}}""", "x0 has 3 values but lower has 2"
     """{"start":{"x0":[0],"maxEvals":5}}""", "no key maxEvals"
     """{"start":{"x0":[0],"seed":0.5}}""", "whole number"
+    """{"start":{"x0":[0],"guessPenalties":0}}""", "guessPenalties: expected true or false"
     """{"start":{"x0":[0],"batch":0}}""", "batch"
     """{"start":{"x0":[0],"solver":"best"}}""", "auto"
     """{"start":{"x0":[0],"constraints":["soft"]}}""", "unrelaxable"
@@ -80,6 +81,22 @@ let tests =
 
             Expect.all (Array.concat batches) (fun x -> x[0] % 0.25 = 0.0 && x[0] + x[1] <= 1.0) "admitted"
             Expect.isLessThanOrEqual (number result?objective) 1.0 "progress"
+        }
+
+        test "the penalty guess can be switched off" {
+            use server = new Tool([ "serve" ])
+            let steep (x: float[]) = [| if x[0] > 2.0 then 2e5 else 10.0 + (x[0] - 1.0) ** 2.0 |]
+            let batches, _ = solve server steep """ "x0":[1.9], "maxEvaluations":9, "guessPenalties":false """
+
+            let points guess =
+                Problem.simulate [] steep [| 1.9 |]
+                |> Problem.guessingPenalties guess
+                |> Solve.run Solver.auto (Stop.evaluations 9)
+                |> _.History
+                |> List.map _.X
+
+            Expect.equal (List.collect List.ofArray batches) (points false) "as the library without it"
+            Expect.notEqual (points true) (points false) "which is another run"
         }
 
         test "failures and infinities" {

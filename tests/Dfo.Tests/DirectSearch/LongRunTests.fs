@@ -48,9 +48,13 @@ let tests =
                 |> fst
                 |> Seq.map trial
                 |> List.ofSeq
-                |> Barrier.ofTrials
+                |> ProgressiveBarrier.ofTrials
 
             Expect.equal (barrier.Front |> List.map _.Infeasibility) [ 64.0 .. -1.0 .. 1.0 ] "the front"
-            Expect.equal (Barrier.judge (trial 65.0) barrier) Verdict.Unsuccessful "what was dropped stays out"
+
+            Expect.equal
+                (ProgressiveBarrier.judge (trial 65.0) barrier)
+                Verdict.Unsuccessful
+                "what was dropped stays out"
         }
     ]

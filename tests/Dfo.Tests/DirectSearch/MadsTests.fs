@@ -134,9 +134,12 @@ let tests =
             let ridge (x: float[]) =
                 10.0 * abs (x[0] - 2.0 * x[1]) + 10.0 * abs (x[1] - x[2]) + abs (x[2] - 1.0)
 
+            // The median of five starts.
             let best search =
-                (Problem.minimize ridge [| 5.0; 4.0; 3.0 |] |> Solve.run (withSearch search) (Stop.evaluations 1000))
-                    .Objective
+                [ for x in 3.0 .. 7.0 -> Problem.minimize ridge [| x; 4.0; 3.0 |] ]
+                |> List.map (Solve.run (withSearch search) (Stop.evaluations 1000) >> _.Objective)
+                |> List.sort
+                |> List.item 2
 
             let alone = best Stage.skip
             Expect.isLessThan (best SimplexSearch.nelderMead) (0.1 * alone) "simplex"
@@ -210,7 +213,7 @@ let tests =
                 Trial.ofValues [| ConstraintKind.Inequality |] 0.0 [| h; f |] f [| h |]
 
             let secondary f =
-                snd (Barrier.bestFirst (Barrier.ofTrials [ trial 0.0 5.0; trial 1.0 f ]))
+                snd (Barrier.bestFirst (ProgressiveBarrier.ofTrials [ trial 0.0 5.0; trial 1.0 f ]))
 
             Expect.equal (secondary 9.0, secondary 2.0) (None, Some(trial 1.0 2.0)) "the second centre"
         }

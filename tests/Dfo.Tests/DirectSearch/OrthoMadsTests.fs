@@ -52,10 +52,12 @@ let private finished computation =
 
 /// One iteration with these trials, from a feasible incumbent at f = 10 and infeasible ones at (4, 2) and (1, 8).
 let private after barrierStage trials =
-    let before = { atOrigin 2 with Barrier = Barrier.ofTrials [ trial 0.0 10.0; trial 4.0 2.0; trial 1.0 8.0 ] }
+    let before = {
+        atOrigin 2 with
+            Barrier = ProgressiveBarrier.ofTrials [ trial 0.0 10.0; trial 4.0 2.0; trial 1.0 8.0 ]
+    }
 
-    trials
-    |> List.fold (fun state trial -> Proposal.record [| 0.0; 0.0 |] trial state) before
+    Proposal.recordAll [ for trial in trials -> [| 0.0; 0.0 |], trial ] before
     |> barrierStage
     |> finished
 

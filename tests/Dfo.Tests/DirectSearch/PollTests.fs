@@ -71,8 +71,8 @@ let tests =
         Seeded.property "trial points lie on the mesh around an earlier one" 8 starts (fun (start, seed) ->
             // The mesh of `mads` is so fine that rounding would hide a miss, so here it is coarser.
             let coarse iteration =
-                DirectSearch.defineAfter
-                    (Stage.update (fun state -> { state with Mesh = { state.Mesh with Fineness = 6 } }))
+                DirectSearch.defineFrom
+                    (fun _ -> DirectSearch.start >> Eval.map (fun state -> { state with State.Mesh.Fineness = 6 }))
                     "coarse"
                     iteration
 
@@ -138,7 +138,7 @@ let tests =
                 Trial.ofValues [| ConstraintKind.Inequality |] 0.0 [| h; f |] f [| h |]
 
             let origin = (states Classic.gps 0 2 (inDisk [| 1.0; 1.0 |])).Head
-            let before = { origin with Barrier = Barrier.ofTrials [ trial 0.0 10.0; trial 4.0 2.0 ] }
+            let before = { origin with Barrier = ProgressiveBarrier.ofTrials [ trial 0.0 10.0; trial 4.0 2.0 ] }
 
             let verdict fresh =
                 (Barrier.filter { before with Fresh = [ fresh ] } |> Eval.answer (fun _ -> fresh)).Verdict

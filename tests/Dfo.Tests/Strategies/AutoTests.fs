@@ -63,7 +63,7 @@ let wide =
                 Expect.equal sizes (List.replicate 5 width) "the asks"
             }
 
-        test "keeps its rounds nearly full through all its legs" {
+        test "keeps its rounds nearly full through all its phases" {
             let result, sizes =
                 drive
                     (atWidth 8)
@@ -167,12 +167,12 @@ let tests =
             Close.number 1e-8 (Problem.minimize objective [| -1.2e6; 1e-6 |] |> solve 400).Objective 0.0 "the minimum"
         }
 
-        test "a failed start does not hide the progress of the first leg" {
+        test "a failed start does not hide the progress of the first phase" {
             let objective (x: float[]) =
                 if x = [| -1.2; 1.0 |] then nan else Problems.rosenbrock x
 
             let result = Problem.minimize objective [| -1.2; 1.0 |] |> solve 50
-            Expect.hasLength result.Notes 1 "one leg, which is still gaining"
+            Expect.hasLength result.Notes 1 "one phase, which is still gaining"
         }
 
         test "solves many variables under a constraint in a few gradients" {

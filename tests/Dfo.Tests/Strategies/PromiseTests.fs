@@ -221,6 +221,32 @@ let private promises (solver: Solver) =
             let again = Solve.finish sessions[sessions.Length / 2]
             Expect.equal (points again) (points (Session.result (Array.last sessions))) "the same points")
 
+        Seeded.property "a branch from any state goes on as the unbroken run" 8 (cases solver.Features) (fun case ->
+            let options = { RunOptions.defaults with Seed = case.Seed; Jobs = case.Jobs }
+            let boxed, problem, stop = Method.boxed solver, ofCase case, Stop.evaluations case.Budget
+            let states = Solve.statesWith options boxed stop problem |> Array.ofSeq
+            let unbroken = Solve.runWith options solver stop problem
+
+            // A race depends on the order of its results.
+            if
+                states.Length > 0
+                && (case.Jobs = 1 || not (List.exists Session.isRacing (sessionsOf together solver case)))
+            then
+                for state in [ states[0]; states[states.Length / 2] ] do
+                    let branch = Solve.runWith options (Method.resumingFrom state boxed) stop problem |> sound
+
+                    Expect.equal
+                        (List.truncate unbroken.Evaluations (points branch))
+                        (points unbroken)
+                        "the same points"
+
+                    Expect.equal
+                        (branch.EarlierEvaluations + branch.Evaluations)
+                        branch.History.Length
+                        "none paid twice"
+
+                    Expect.isGreaterThan branch.EarlierEvaluations 0 "the state's past")
+
         yield! goesOnAfterFailures solver
         yield! alwaysEnds solver
         yield! refusesWhatItCannotTreat solver

@@ -49,7 +49,12 @@ let private thresholdAfter rule =
     let trialAt h =
         Trial.ofValues setup.Constraints 1e-7 [| h |] -h [| h |]
 
-    let state = List.fold State.record (Descents.ofTrials [ trialAt 10.0 ] setup) (List.map trialAt [ 8.0; 5.0; 1.0 ])
+    let state =
+        List.fold
+            State.record
+            (Descents.ofTrials Parts.own Traits.usual [ trialAt 10.0 ] setup)
+            (List.map trialAt [ 8.0; 5.0; 1.0 ])
+
     let next = Incumbents.update rule state
     [| next.Barrier.Threshold; (Option.get (State.incumbent Side.Infeasible next)).X[0] |]
 
@@ -60,13 +65,12 @@ let private parts = [
     }
 
     test "a step that cannot meet a constraint goes toward it, and keeps to the linear rows" {
-        let step, _ =
-            Subproblem.solve Qcqp.augmentedLagrangian {
-                Goal = Quadratic.linear 0.0 [| 1.0; -1.0 |]
-                Inequalities = [| Quadratic.linear 5.0 [| -1.0; 0.0 |] |]
-                Equalities = [||]
-                Within = Polyhedron.whole 2 |> Polyhedron.withInequalities [| [| 1.0; 0.0 |] |] [| 0.6 |]
-            }
+        let region = Polyhedron.whole 2 |> Polyhedron.withInequalities [| [| 1.0; 0.0 |] |] [| 0.6 |]
+
+        let step =
+            [| Quadratic.linear 0.0 [| 1.0; -1.0 |]; Quadratic.linear 5.0 [| -1.0; 0.0 |] |]
+            |> LocalProblem.create [| ConstraintKind.Inequality |] region
+            |> ConstrainedStep.byQcqp Qcqp.augmentedLagrangian
 
         Close.vector 1e-6 step [| 0.6; 0.8 |] "up to the row, then along it to the ball"
     }

@@ -4,6 +4,7 @@ open Expecto
 open FsCheck.FSharp
 open Dfo
 open Dfo.Numerics
+open Dfo.Geometry
 open Dfo.Models
 open Dfo.Subproblems
 open Dfo.TrustRegion
@@ -30,7 +31,7 @@ let tests =
             30
             (Gen.zip (quadratics 3) (Seeded.matrix 18 3 -1.0 1.0))
             (fun (truth, points) ->
-                let kriging = (Kriging.tryCreate 3 points).Value
+                let kriging = Kriging.create Kriging.usual 3 points
                 let values = points |> Array.map (fun s -> Quadratic.valueAt s truth)
                 let model = List.fold (fun model _ -> Kriging.update values model kriging) (blank 3) [ 1..5 ]
                 Close.vector 1e-4 model.Gradient truth.Gradient "gradient"
@@ -40,7 +41,7 @@ let tests =
             let points = [| [| 1.0 |]; [| -1.0 |]; [| 100.0 |] |]
 
             let model =
-                (Kriging.tryCreate 1 points).Value
+                Kriging.create Kriging.usual 1 points
                 |> Kriging.update (points |> Array.map (fun s -> 0.5 + sin s[0])) (blank 1)
 
             Close.number 0.01 model.Gradient[0] (sin 1.0) "the central difference of the near points"
@@ -48,7 +49,7 @@ let tests =
 
         test "the least known direction is across a flat sample" {
             let tryDirection points =
-                (Kriging.tryCreate 2 points).Value |> Kriging.tryBadlyKnownDirection
+                Kriging.create Kriging.usual 2 points |> Kriging.tryBadlyKnownDirection
 
             let flat = [| [| 1.0; 1.0 |]; [| -1.0; -1.0 |] |]
             Close.number 1e-9 (Array.sum (tryDirection flat).Value) 0.0 "orthogonal to it"
@@ -67,21 +68,21 @@ let tests =
         }
 
         Seeded.property
-            "a composite step stays within its walls and promises no loss"
+            "a composite step stays within its region and predicts no loss"
             60
             (Gen.arrayOfLength 4 (quadratics 3))
             (fun models ->
-                let walls = Polyhedron.whole 3 |> Polyhedron.withInequalities [| Vec.unit 3 0 |] [| 0.1 |]
+                let region = Polyhedron.whole 3 |> Polyhedron.withInequalities [| Vec.unit 3 0 |] [| 0.1 |]
 
                 let problem =
                     LocalProblem.create
                         [| ConstraintKind.Equality; ConstraintKind.Inequality; ConstraintKind.Inequality |]
-                        walls
+                        region
                         models
 
                 let plan = CompositeStep.solve (Array.zeroCreate 3) 0.0 (Array.zeroCreate 3) problem
                 Expect.isTrue (Vec.norm plan.Step <= 1.2 && plan.Step[0] <= 0.1 + 1e-9) "inside"
-                Expect.isGreaterThanOrEqual plan.Promise 0.0 "the promise"
+                Expect.isGreaterThanOrEqual plan.PredictedReduction 0.0 "the predicted reduction"
                 Expect.isTrue (plan.Multipliers[1] >= 0.0 && plan.Multipliers[2] >= 0.0) "the signs of the multipliers")
 
         test "solves Hock and Schittkowski's problem 71" {

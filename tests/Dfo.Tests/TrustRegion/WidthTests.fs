@@ -26,27 +26,32 @@ let private valley options solver target =
     Problem.minimize rosenbrock (Array.create 5 0.5)
     |> drive options solver (until target) (fun x -> [| rosenbrock x |])
 
-let private expectFewerRounds target (run: SessionOptions -> Result * float[] list list) =
+let private expectFewerRounds target (runs: (SessionOptions -> Result * float[] list list) list) =
     let rounds width =
-        let result, batches = run (atWidth width)
-        Expect.isTrue (result.Feasible && result.Objective <= target) $"solved at width {width}"
-        float batches.Length
+        runs
+        |> List.sumBy (fun run ->
+            let result, batches = run (atWidth width)
+            Expect.isTrue (result.Feasible && result.Objective <= target) $"solved at width {width}"
+            float batches.Length)
 
     let alone = rounds 1
     Expect.isLessThan (rounds 4) (0.6 * alone) "width 4"
     Expect.isLessThan (rounds 8) (0.5 * alone) "width 8"
 
-/// Σ i·xᵢ on the unit sphere or ball is least at −√55.
-let private onSphere kind solver options =
+/// Σ i·xᵢ on the unit sphere or ball is least at −√55. One start would leave too much to chance.
+let private onSphere kind solver = [
     let outputs (x: float[]) = [| Vec.dot [| 1.0; 2.0; 3.0; 4.0; 5.0 |] x; sphere x - 1.0 |]
 
-    Problem.simulate [ kind ] outputs (Array.create 5 2.0)
-    |> drive options solver (until (1e-4 - sqrt 55.0)) outputs
+    for start in 1.0 .. 5.0 do
+        fun options ->
+            Problem.simulate [ kind ] outputs (Array.create 5 start)
+            |> drive options solver (until (1e-4 - sqrt 55.0)) outputs
+]
 
 let private widths = [
     for solver in solvers do
         test $"{solver} needs far fewer rounds at widths 4 and 8" {
-            expectFewerRounds 1e-4 (fun options -> valley options solver 1e-4)
+            expectFewerRounds 1e-4 [ fun options -> valley options solver 1e-4 ]
         }
 
         test $"{solver} fills its batches, and the order of the answers does not matter" {

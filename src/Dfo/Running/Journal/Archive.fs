@@ -74,15 +74,14 @@ module internal Archive =
            | Outcome.Failed _ -> true
 
     /// More would bury the other messages.
-    [<Literal>]
-    let private MostDamageShown: int = 10
+    let private mostDamageShown: int = 10
 
     let private warnings (path: string) (damage: (int * string) list) : string list = [
-        for number, cause in List.truncate MostDamageShown damage do
+        for number, cause in List.truncate mostDamageShown damage do
             $"{path}:{number}: this line of the journal is damaged and left out: {cause}"
 
-        if damage.Length > MostDamageShown then
-            $"{path}: {damage.Length - MostDamageShown} more lines are damaged and left out"
+        if damage.Length > mostDamageShown then
+            $"{path}: {damage.Length - mostDamageShown} more lines are damaged and left out"
     ]
 
     /// The headers of a scan, in order.

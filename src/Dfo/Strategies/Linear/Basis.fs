@@ -10,8 +10,7 @@ module internal Basis =
 
     /// A column is passed over if it adds less than this share of what the best one would: the thesis saw every
     /// run fail where the condition number exceeded 1000.
-    [<Literal>]
-    let private Pivot: float = 0.03
+    let private pivot: float = 0.03
 
     /// The distance from variable i to its nearest bound.
     let gap (region: Polyhedron) (x: float[]) (i: int) : float =
@@ -36,7 +35,7 @@ module internal Basis =
                 |> List.map (fun i -> i, GramSchmidt.remainder (ResizeArray span) columns[i])
 
             let largest = rests |> List.map (snd >> Vec.norm) |> List.max
-            let next, rest = rests |> List.find (fun (_, rest) -> Vec.norm rest >= Pivot * largest)
+            let next, rest = rests |> List.find (fun (_, rest) -> Vec.norm rest >= pivot * largest)
             next :: chosen, Array.append span [| Vec.normalize rest |]
 
         Seq.fold take ([], [||]) (seq { 1 .. columns[0].Length }) |> fst

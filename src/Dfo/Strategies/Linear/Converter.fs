@@ -46,15 +46,14 @@ type internal Conversion = {
 module internal Conversion =
 
     /// Rounding, in an entry of a matrix whose large entries are near 1.
-    [<Literal>]
-    let private Noise: float = 1e-14
+    let private noise: float = 1e-14
 
     /// A direction in steps of some variables, as one in all variables.
     let private spread (units: float[]) (variables: int[]) (direction: float[]) : float[] =
         let full = Array.zeroCreate units.Length
 
         variables
-        |> Array.iteri (fun k i -> full[i] <- if abs direction[k] > Noise then direction[k] * units[i] else 0.0)
+        |> Array.iteri (fun k i -> full[i] <- if abs direction[k] > noise then direction[k] * units[i] else 0.0)
 
         full
 

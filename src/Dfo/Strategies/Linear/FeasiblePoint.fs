@@ -17,8 +17,7 @@ module internal FeasiblePoint =
     let private Noise: float = 2e-15
 
     /// Branch and bound may take for ever; this many projections take about a second at most.
-    [<Literal>]
-    let private NodeLimit: int = 2_000
+    let private nodeLimit: int = 2_000
 
     let private listed (names: string list) : string =
         match List.rev names with
@@ -86,7 +85,7 @@ module internal FeasiblePoint =
 
         let rec search (nodes: int) (best: float[] option) (pending: Polyhedron list) : Result<float[], string> =
             match pending, best with
-            | region :: rest, _ when nodes < NodeLimit ->
+            | region :: rest, _ when nodes < nodeLimit ->
                 match nearestReal region x with
                 | Ok point when Vec.distance point x < distance best ->
                     let rounded = Setup.toGrid point setup

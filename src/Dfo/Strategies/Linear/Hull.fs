@@ -20,24 +20,15 @@ type internal Hull = {
 module internal Hull =
 
     /// A wall this near, in the variables' sizes, is touched; a region this thin is flat.
-    [<Literal>]
-    let private Thin: float = 1e-10
-
+    let private thin: float = 1e-10
     /// A unit row that leaves less than this outside the span of the others depends on them.
-    [<Literal>]
-    let private Dependence: float = 1e-11
-
+    let private dependence: float = 1e-11
     /// The most by which an evaluated point misses a row whose terms are small enough for floats to tell.
-    [<Literal>]
-    let private AbsoluteMiss: float = 1e-9
-
+    let private absoluteMiss: float = 1e-9
     /// The spacing of floats, relative to their size.
-    [<Literal>]
-    let private Epsilon: float = 2.2e-16
-
+    let private epsilon: float = 2.2e-16
     /// One correction mostly reaches rounding; the others are for rows whose terms all vanish.
-    [<Literal>]
-    let private Corrections: int = 3
+    let private corrections: int = 3
 
     /// Whether a variable can take more than one value.
     let moves (hull: Hull) (i: int) : bool =
@@ -50,7 +41,7 @@ module internal Hull =
 
     /// The indices of the vectors that do not depend on earlier ones, and an orthonormal basis of their span.
     let independent (vectors: float[][]) : int[] * ResizeArray<float[]> =
-        GramSchmidt.independent vectors.Length Dependence (Seq.map Vec.normalize vectors)
+        GramSchmidt.independent vectors.Length dependence (Seq.map Vec.normalize vectors)
 
     /// The directions from x that leave every touched wall at unit speed, and keep the equalities.
     let private inwardDirections (x: float[]) (hull: Hull) : Polyhedron =
@@ -58,12 +49,12 @@ module internal Hull =
 
         let bound (inward: float) (i: int) (distance: float) : float =
             if not (moves hull i) then 0.0
-            elif abs distance <= Thin then inward
+            elif abs distance <= thin then inward
             else -inward * infinity
 
         let leave (row: Hyperplane) : Hyperplane =
             let length = Vec.norm row.Normal
-            { row with Offset = if length > 0.0 && row.Offset <= Thin * length then -length else infinity }
+            { row with Offset = if length > 0.0 && row.Offset <= thin * length then -length else infinity }
 
         {
             LowerBounds = Array.mapi (bound 1.0) steps.LowerBounds
@@ -111,7 +102,7 @@ module internal Hull =
         let region = { hull.Region with LowerBounds = lower; UpperBounds = upper }
 
         let isClosed (i: int) : bool =
-            hull.Granularity[i] = 0.0 && upper[i] - lower[i] <= Thin * hull.Sizes[i]
+            hull.Granularity[i] = 0.0 && upper[i] - lower[i] <= thin * hull.Sizes[i]
 
         { hull with Region = Region.pinning isClosed x region }
 
@@ -156,7 +147,7 @@ module internal Hull =
     let isExact (x: float[]) (hull: Hull) : bool =
         let allowed (row: Hyperplane) : float =
             let terms = Region.terms x row
-            max (Epsilon * terms) (min AbsoluteMiss (Region.Rounding * terms))
+            max (epsilon * terms) (min absoluteMiss (Region.Rounding * terms))
 
         Region.meetsRows allowed x hull.Region
 
@@ -179,4 +170,4 @@ module internal Hull =
                     correct (remaining - 1) (Polyhedron.clamp (Vec.add x (Vec.multiply step hull.Sizes)) region)
                 | _ -> x
 
-        correct Corrections (Polyhedron.clamp x hull.Region)
+        correct corrections (Polyhedron.clamp x hull.Region)

@@ -3,6 +3,7 @@ namespace Dfo.Strategies
 open Dfo
 open Dfo.Numerics
 open Dfo.Subproblems
+open Dfo.Geometry
 
 /// Problem (4.3) of Peyrega: what the wrapped solver is told, and how its points become the problem's.
 [<NoEquality; NoComparison>]
@@ -18,16 +19,9 @@ type internal Reformulation = {
 module internal Reformulation =
 
     /// A point this far beyond a row, in first steps, was meant to be on it.
-    [<Literal>]
-    let private Overshoot: float = 1e-9
-
-    /// A first step as a share of a variable's range or size, as in `Setup.scales`.
-    [<Literal>]
-    let private FirstStep: float = 0.1
-
-    /// A range so many times a variable's size says nothing of how far to step.
-    [<Literal>]
-    let private Wide: float = 1e3
+    let private overshoot: float = 1e-9
+    /// A tenth of a range that is this many times a variable's size says nothing of how far to step.
+    let private longestStep: float = 100.0
 
     /// A first step in each variable: a tenth of its true range, else of its size in the rows that hold the start.
     /// A stated start that is clear of zero and of its bounds was chosen with a size in mind, which no step exceeds.
@@ -35,12 +29,15 @@ module internal Reformulation =
         let broken = hull.Region.InequalityRows |> Array.filter (fun row -> Region.slack stated row < 0.0)
 
         let guess (i: int) (size: float) : float =
-            let range = hull.Region.UpperBounds[i] - hull.Region.LowerBounds[i]
             let isChosen = min (abs stated[i]) (Basis.gap hull.Region stated i) > Region.Rounding * size
 
-            if range > 0.0 && range < Wide * size then FirstStep * range
-            elif isChosen then min (FirstStep * size) (max (abs stated[i]) (abs start[i]))
-            else FirstStep * size
+            let limit = if isChosen then 10.0 * max (abs stated[i]) (abs start[i]) else infinity
+
+            FirstSteps.ofRange
+                (longestStep * size)
+                hull.Region.LowerBounds[i]
+                hull.Region.UpperBounds[i]
+                (min size limit)
 
         Region.sizes start { hull.Region with InequalityRows = broken } |> Array.mapi guess
 
@@ -122,7 +119,7 @@ module internal Reformulation =
     /// Whether z is feasible, or misses by no more than a solver's rounding could explain.
     let private isMeant (inner: Setup) (region: Polyhedron) (scales: float[]) (z: float[]) : bool =
         let allowed (row: Hyperplane) : float =
-            Overshoot * Vec.norm (Vec.multiply row.Normal scales)
+            overshoot * Vec.norm (Vec.multiply row.Normal scales)
 
         Setup.admits z inner
         || Vec.isFinite z && Polyhedron.clamp z region = z && Region.meetsRows allowed z region

@@ -14,8 +14,7 @@ module internal Region =
     let Rounding: float = 1e-13
 
     /// A bound so many sizes away, such as 1e20, is the user's way to write "none".
-    [<Literal>]
-    let private Remote: float = 1e8
+    let private remote: float = 1e8
 
     /// The bounds and rows.
     let ofSetup (setup: Setup) : Polyhedron =
@@ -109,7 +108,7 @@ module internal Region =
         let steps = region |> Polyhedron.shift x |> inUnits units
 
         // A linear program that visits a remote bound comes back without its digits.
-        let near = Array.map (fun (bound: float) -> if abs bound > Remote then bound * infinity else bound)
+        let near = Array.map (fun (bound: float) -> if abs bound > remote then bound * infinity else bound)
 
         let place (bounds: float[]) (stated: float[]) (i: int) (step: float) : float =
             if abs step = infinity || abs (step - stated[i]) <= Rounding * (1.0 + abs step) then
@@ -122,7 +121,7 @@ module internal Region =
                 LowerBounds = near steps.LowerBounds
                 UpperBounds = near steps.UpperBounds
                 InequalityRows =
-                    steps.InequalityRows |> Array.filter (fun row -> row.Offset <= Remote * Vec.norm row.Normal)
+                    steps.InequalityRows |> Array.filter (fun row -> row.Offset <= remote * Vec.norm row.Normal)
         }
 
         match LinearProgram.ranges nearby with

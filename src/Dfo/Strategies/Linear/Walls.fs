@@ -12,16 +12,9 @@ open Dfo.Subproblems
 module Walls =
 
     /// A wall within this share of the frame is touched, and a step so short is none.
-    [<Literal>]
-    let private Touching: float = 1e-3
-
+    let private touching: float = 1e-3
     /// A degenerate corner can have exponentially many edges. Past so many for each variable, a poll draws some.
-    [<Literal>]
-    let private EdgesPerVariable: int = 4
-
-    /// Every so many iterations the ordinary directions join in, which keeps the directions dense.
-    [<Literal>]
-    let private FreeTurn: int = 3
+    let private edgesPerVariable: int = 4
 
     /// The walls within reach of a centre, nearest first: in frame sizes, with unit normals and distances as offsets.
     /// None if only bounds are near, since the ordinary poll treats those.
@@ -55,10 +48,10 @@ module Walls =
 
     /// The cone of the touched walls, and of as many others within a frame as are independent.
     let private coneOf (walls: Hyperplane[]) (state: State) (basis: float[][]) : TangentCone =
-        let limit = EdgesPerVariable * (Setup.dimension state.Setup + 1)
+        let limit = edgesPerVariable * (Setup.dimension state.Setup + 1)
 
         let cut (cone: TangentCone) (wall: Hyperplane) : TangentCone =
-            if wall.Offset <= Touching || wall.Offset < 1.0 && TangentCone.isIndependent wall.Normal cone then
+            if wall.Offset <= touching || wall.Offset < 1.0 && TangentCone.isIndependent wall.Normal cone then
                 match TangentCone.cut wall.Normal cone with
                 | cone when cone.Edges.Length <= limit -> cone
                 | cone -> { cone with Edges = Rng.shuffle cone.Edges state.Rng |> fst |> Array.take limit }
@@ -75,7 +68,7 @@ module Walls =
 
         let whole = if Feature.isIn state.Setup Feature.Granular then 1.0 / Vec.normInfinity direction else 1.0
         let length = walls |> Array.map reach |> Array.fold min whole
-        if length > Touching then Some(Vec.scale length direction) else None
+        if length > touching then Some(Vec.scale length direction) else None
 
     /// Steps in frame sizes that generate the cone of the walls near a centre, and steps onto those that it does not
     /// touch yet. There are none where no linear inequality is within a frame.
@@ -95,7 +88,7 @@ module Walls =
     let directions (ordinary: Directions) (state: State) : float[][] =
         match steps state.Barrier.Best.X state with
         | [||] -> ordinary state
-        | along when state.Iteration % FreeTurn = 0 || Feature.isIn state.Setup Feature.Granular ->
+        | along when state.Iteration % Tuning.freeTurn = 0 || Feature.isIn state.Setup Feature.Granular ->
             Array.append along (ordinary state)
         | along -> along
 
@@ -111,7 +104,8 @@ module Walls =
             Point = Setup.snap (Vec.add centre (Vec.multiply frame step)) state.Setup
         }
 
-        Proposal.opportunistic (Proposal.byLastSuccess (steps centre >> Array.map candidate >> Done)) state
+        Proposal.byLastSuccess (fun _ -> Done(Array.map candidate (steps centre state))) state
+        |> Eval.bind (Proposal.tryUntil _.Verdict.IsDominating state)
 
     /// Any direct search, with a `poll` after each unsuccessful iteration, on the frame that failed. If that succeeds
     /// the frame doubles instead. Without linear inequalities the run is unchanged.

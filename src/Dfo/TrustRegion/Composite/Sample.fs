@@ -1,43 +1,43 @@
 namespace Dfo.TrustRegion.Composite
 
-open System
 open Dfo
 open Dfo.Numerics
+open Dfo.Subproblems
+open Dfo.Geometry
 open Dfo.Models
+open Dfo.Samples
 
-/// Keeps the points that the models are fitted to.
+/// The stages that keep the points that the models are fitted to.
 [<RequireQualifiedAccess>]
-module internal Sample =
+module Sample =
 
-    /// A value is huge when it is this many times what its model can reach in the ball. It would swamp the others.
-    [<Literal>]
-    let private Huge: float = 1e3
+    let internal capacity (state: State) : int =
+        Selection.capacity 3 Tuning.mostPoints state.Centre.X.Length
 
-    /// Half again as many points as determine a quadratic, while a factorization stays cheap; never under 3n.
-    let capacity (dimension: int) : int =
-        let quadratic = float (dimension + 1) * float (dimension + 2) / 2.0
-        max (3 * dimension) (int (min 100.0 (1.5 * quadratic + 2.0)))
+    /// The setup whose width is the points of one iteration: those of a batch, and more among many variables.
+    let internal perIteration (setup: Setup) : Setup =
+        let n = Setup.dimension setup
+        Batch.atLeast (if n > Batch.manyVariables then n / Tuning.variablesPerPoint else 1) setup
+
+    let internal canModel (state: State) (trial: Trial) : bool =
+        Classification.canModel state.Traits state.Centre.Objective trial
 
     let private isHuge (trial: Trial) (state: State) : bool =
-        let exceeds (size: float) (value: float) = size > 0.0 && value > Huge * size
+        let exceeds (size: float) (value: float) =
+            size > 0.0 && value > Tuning.huge * size
 
-        exceeds (LocalProblem.variation state.Models[0]) (trial.Objective - state.Centre.Objective)
+        exceeds (Quadratic.variation state.Models[0]) (trial.Objective - state.Centre.Objective)
         || Array.exists2
-            (fun model value -> exceeds (LocalProblem.variation model + abs model.Constant) (abs value))
+            (fun model value -> exceeds (Quadratic.variation model + abs model.Constant) (abs value))
             state.Models[1..]
-            trial.Constraints
-
-    /// Whether a trial's values mean something.
-    let hasValues (trial: Trial) (state: State) : bool =
-        Classification.canModel Traits.usual state.Centre.Objective trial
+            (Trial.outputs trial).[1..]
 
     /// The state with a trial in its sample, unless the trial has nothing to teach the models.
-    let tryAdd (trial: Trial) (state: State) : State option =
-        let isSame (other: Trial) =
-            MemoryExtensions.SequenceEqual<float>(ReadOnlySpan other.X, ReadOnlySpan trial.X)
+    let internal tryAdd (trial: Trial) (state: State) : State option =
+        let isSame (other: Trial) = Point.equal other.X trial.X
 
         if
-            hasValues trial state
+            canModel state trial
             && not (isHuge trial state || isSame state.Centre || Array.exists isSame state.Sample)
         then
             let step = State.stepTo trial.X state
@@ -56,47 +56,93 @@ module internal Sample =
         else
             None
 
-    /// Remembers a trial if it is a dead end.
-    let noteFailure (trial: Trial) (state: State) : State =
-        if Classification.isFailure Traits.usual state.Centre.Objective trial then
-            { state with Failures = trial :: List.truncate (capacity trial.X.Length) state.Failures }
+    /// Remembers a trial if it is a failure.
+    let internal noteFailure (trial: Trial) (state: State) : State =
+        if Classification.isFailure state.Traits state.Centre.Objective trial then
+            { state with Failures = trial :: List.truncate (capacity state) state.Failures }
         else
             state
 
-    /// The trials without those that repeat a point.
-    let distinct (trials: Trial[]) : Trial[] =
-        let seen = Collections.Generic.HashSet Point.comparer
-        trials |> Array.filter (fun trial -> seen.Add trial.X)
+    /// Shortens the region toward a trial that cannot be modelled. Where a plane explains it, the radius hardly shrinks.
+    let internal avoid (trial: Trial) (state: State) : State =
+        let state, cause = noteFailure trial state, HiddenConstraint.cause state.Setup
+        let step = State.stepTo trial.X state
 
-    /// So many of the trials that are nearest to the centre, the nearest first, with their steps.
-    let nearest (count: int) (trials: Trial[]) (state: State) : Trial[] * float[][] =
-        let steps = State.stepsTo trials state
-        let order = Array.init trials.Length id
-        Array.Sort(Vec.init steps.Length (fun j -> Vec.dot steps[j] steps[j]), order)
-        let kept = Array.truncate count order
-        Array.map (Array.get trials) kept, Mat.init kept.Length (fun j -> steps[kept[j]])
+        let across, factor =
+            match State.planes (state.Failures |> List.filter (fun failure -> cause failure = cause trial)) state with
+            | [| plane |] -> plane.Normal, Tuning.explainedFailure
+            | _ -> step, Tuning.unexplainedFailure
 
-    /// Drops the farthest points beyond the capacity, and updates the models from the rest.
-    let refit (state: State) : State * Kriging =
-        let n = state.Centre.X.Length
+        let region = if Vec.isFinite across then Ellipsoid.squeeze Tuning.squeeze across state.Region else state.Region
+        let length = if Vec.norm step < 1.0 then max Tuning.squeeze (Vec.norm step) else 1.0
+        State.reshape { region with Radius = region.Radius * factor * length } state
 
-        let rec factor (trials: Trial[], steps: float[][]) =
-            match Kriging.tryCreate n steps with
-            | Some kriging -> trials, kriging
-            | None -> factor (trials[.. trials.Length - 2], steps[.. steps.Length - 2])
+    /// The state that keeps only the nearest points, and those points as a model takes them.
+    let internal choose (state: State) : State * SampleSet =
+        match state.Chosen with
+        | Some chosen -> state, chosen
+        | None ->
+            let steps, trials =
+                Array.zip (State.stepsTo state state.Sample) state.Sample
+                |> Selection.nearest (capacity state) fst
+                |> Array.unzip
 
-        let sample, kriging = factor (nearest (capacity n) state.Sample state)
+            let origin, outputs = Array.zeroCreate state.Centre.X.Length, Array.append [| state.Centre |] trials
+            let chosen = SampleSet(Array.append [| origin |] steps, Array.map Trial.outputs outputs, state.Models)
+            { state with Sample = trials; Chosen = Some chosen }, chosen
 
-        let update output (model: Quadratic) =
-            let values =
-                Vec.init sample.Length (fun j ->
-                    if output = 0 then sample[j].Objective else sample[j].Constraints[output - 1])
+    /// Keeps the points nearest to the iterate: half again as many as determine a quadratic, at most 100, at least 3n.
+    let nearest (state: State) : Eval<State> = Done(fst (choose state))
 
-            let updated = Kriging.update values model kriging
+    /// Evaluates the point farthest along a direction or against it; of two that are about as far, the one that looks better.
+    let private probe (direction: float[]) (plan: Plan) (state: State) : Eval<State> =
+        let farthest sign =
+            Quadratic.linear 0.0 (Vec.scale sign direction)
+            |> Ball.minimize plan.Problem.Region (LocalProblem.origin plan.Problem)
 
-            if Quadratic.isFinite updated then
-                updated
-            else
-                Quadratic.linear (State.outputs state.Centre).[output] (Array.zeroCreate model.Gradient.Length)
+        let steps, reach = [ farthest 1.0; farthest -1.0 ], Vec.dot direction >> abs
+        let longest = steps |> List.map reach |> List.max
 
-        { state with Sample = sample; Models = Array.mapi update state.Models }, kriging
+        let step =
+            steps
+            |> List.minBy (fun step -> reach step < 0.5 * longest, Quadratic.valueAt step plan.Problem.Objective)
+
+        Eval.evaluate (State.locate plan step)
+        |> Eval.map (fun trial ->
+            let state = { state with IsInDoubt = false; Plan = None }
+
+            match tryAdd trial state with
+            | None when canModel state trial -> State.resize 0.5 state
+            | None -> avoid trial state
+            | Some wider when trial.Infeasibility <= state.Centre.Infeasibility ->
+                Merit.moveToBest 0.0 [| trial |] plan wider
+            | Some wider -> wider)
+
+    /// After a poor step, and before a very short one: if the gradient is badly known in some direction, evaluates a
+    /// point along it in place of the planned step. A batch has such points anyway.
+    let improve (state: State) : Eval<State> =
+        match state.Plan with
+        | Some plan when not (Batch.holds 2 (perIteration state.Setup)) ->
+            let isShort = not (plan.Solution.PredictedReduction > 0.0) || Vec.norm plan.Solution.Step < Tuning.shortStep
+
+            match
+                (if isShort || state.IsInDoubt then
+                     Kriging.tryBadlyKnownDirection (snd (choose state)).Kriging
+                 else
+                     None)
+            with
+            | Some direction ->
+                probe direction plan state |> Eval.map (if isShort then State.resize Tuning.mildShrinkage else id)
+            | None -> Done state
+        | _ -> Done state
+
+/// The stage that fits the models.
+[<RequireQualifiedAccess>]
+module Model =
+
+    let internal refit (model: Model) (state: State) : State =
+        let state, chosen = Sample.choose state
+        { state with Models = Model.apply model chosen }
+
+    /// Fits a model of each output to the sample: `Model.kernel`, another of `Dfo.Models`, or your own.
+    let fit (model: Model) (state: State) : Eval<State> = Done(refit model state)

@@ -3,102 +3,148 @@ namespace Dfo.TrustRegion.Composite
 open Dfo
 open Dfo.Numerics
 open Dfo.Subproblems
+open Dfo.Geometry
+open Dfo.Models
 open Dfo.TrustRegion
 
-/// How the last iteration went.
-[<RequireQualifiedAccess>]
-type internal Confidence =
-    /// Nothing speaks against the models.
-    | Trusting
-    /// A step fell short of its promise.
-    | Doubting
+/// A step that is yet to be evaluated.
+[<NoEquality; NoComparison>]
+type internal Plan = {
+    Coordinates: Coordinates
+    /// The steps that are allowed, also beyond the ball.
+    Allowed: Polyhedron
+    Problem: LocalProblem
+    Solution: CompositeStep
+    /// The step for a ball of so many radii.
+    StepWithin: float -> float[]
+}
 
-/// The state of `trsqp`.
+/// An evaluated step, or the best point of a batch.
+[<NoEquality; NoComparison>]
+type internal Attempt = {
+    Reached: Trial
+    Result: StepResult
+    /// The method's own radius rule for it.
+    Rule: RatioRule
+    /// How many steps it counts as when the shape is learned.
+    Weight: float
+    /// Whether it made an infeasible centre more so.
+    Worsens: bool
+    /// The Hessian of the Lagrangian that it was planned with.
+    Curvature: float[][]
+}
+
+/// The state of `trsqp`. Steps are in coordinates in which the trust region is the unit ball around the iterate.
 [<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type State = internal {
     Setup: Setup
-    /// The iterate: the centre of the trust region. It need not be feasible.
+    Traits: Traits
+    Options: TrsqpOptions
     Centre: Trial
     Region: Ellipsoid
+    /// The region from the end of this iteration on, if a stage has changed it. The models are rewritten for it once.
+    NextRegion: Ellipsoid option
     /// The other points that the models are fitted to.
     Sample: Trial[]
-    /// The latest dead ends, newest first.
+    /// Those points as a model takes them, once they are chosen in this iteration.
+    Chosen: SampleSet option
+    /// The latest failures, newest first.
     Failures: Trial list
-    /// The objective and then the constraints, as functions of a step of the unit ball.
+    /// The objective and then the constraints.
     Models: Quadratic[]
     /// The recent error of each constraint's model, for a step of one radius.
     Errors: float[]
     Multipliers: float[]
     /// ν: the price of a violation of one radius.
     Penalty: float
-    Confidence: Confidence
-    /// For the probes of a round.
+    /// Whether the last step was poor.
+    IsInDoubt: bool
+    Plan: Plan option
+    Attempt: Attempt option
+    /// For the probes of a batch.
     Rng: Rng
 } with
 
     /// The centre of the trust region. It need not be feasible.
     member this.Iterate: Trial = this.Centre
+
+    /// The other trials that the models are fitted to.
+    member this.Points: Trial[] = this.Sample
+
+    /// The model of the objective, as a function of the step.
+    member this.ObjectiveModel: Quadratic = this.Models[0]
+
+    /// The model of each constraint.
+    member this.ConstraintModels: Quadratic[] = this.Models[1..]
+
+    /// The size of the trust region, in first steps.
+    member this.Radius: float = this.Region.Radius
+
+    /// The matrix that takes a step to a difference of points.
+    member this.Axes: float[][] = Ellipsoid.axes this.Region
+
+    /// The step that this iteration has planned and not yet evaluated.
+    member this.PlannedStep: float[] option = this.Plan |> Option.map _.Solution.Step
+
+    /// How this iteration's step went, once it is evaluated and has values.
+    member this.StepResult: StepResult option = this.Attempt |> Option.map _.Result
+
     member private this.Display: string = this.ToString()
 
     /// A summary in a line.
     override this.ToString() : string =
         $"iterate {this.Centre}; {this.Sample.Length + 1} points, radius {Print.number this.Region.Radius}"
 
-/// Views of the state, and the changes that keep its models in step with its region.
+/// Views of the state, and the changes that keep its models in step with its centre and region.
 [<RequireQualifiedAccess>]
 module internal State =
-
-    /// A positive lower bound often keeps a variable from a pole at zero, and a value near one would spoil the models.
-    /// So a step takes such a variable to no less than this share of its value.
-    [<Literal>]
-    let private Steepest: float = 0.5
-
-    /// The objective and then the constraints.
-    let outputs (trial: Trial) : float[] =
-        Array.append [| trial.Objective |] trial.Constraints
 
     /// The step from the centre to a point.
     let stepTo (x: float[]) (state: State) : float[] =
         Ellipsoid.toStep (Vec.subtract x state.Centre.X) state.Region
 
     /// The steps from the centre to some trials.
-    let stepsTo (trials: Trial[]) (state: State) : float[][] =
+    let stepsTo (state: State) (trials: Trial[]) : float[][] =
         Ellipsoid.toSteps state.Centre.X (Mat.init trials.Length (fun j -> trials[j].X)) state.Region
 
-    /// The coordinates of the steps, with the bounds that hold for one step.
-    let chart (state: State) : Powell.Chart =
-        let lower =
-            Array.map2
-                (fun bound x -> if bound > 0.0 then max bound (Steepest * x) else bound)
-                state.Setup.Lower
-                state.Centre.X
-
-        Powell.Chart.create (Powell.Axes.Skewed(Ellipsoid.axes state.Region)) state.Centre.X {
-            state.Setup with
-                Lower = lower
-        }
-
     /// The point of a step, pulled back inside the known nonlinear constraints if it crosses them.
-    let locate (chart: Powell.Chart) (step: float[]) : float[] =
-        let inside = if chart.Region.AtMostZero.Length = 0 then None else KnownSet.tryRestore 1.0 step chart.Region
-        Powell.Chart.toProblem (defaultArg inside step) chart
+    let locate (plan: Plan) (step: float[]) : float[] =
+        let known = plan.Coordinates.Region
+        let inside = if known.AtMostZero.Length = 0 then None else KnownSet.tryRestore 1.0 step known
+        Coordinates.toProblem (defaultArg inside step) plan.Coordinates
+
+    /// The planes between some failures and the sample.
+    let planes (failures: Trial list) (state: State) : Hyperplane[] =
+        HiddenConstraint.planes
+            state.Setup
+            (stepsTo state)
+            (Array.append [| state.Centre |] state.Sample)
+            (Array.ofList failures)
 
     /// The state with flat models and no sample.
-    let blank (scales: float[]) (centre: Trial) (setup: Setup) : State = {
+    let create (options: TrsqpOptions) (traits: Traits) (setup: Setup) (scales: float[]) (centre: Trial) : State = {
         Setup = setup
+        Traits = traits
+        Options = options
         Centre = centre
         Region = Ellipsoid.ofScales scales
+        NextRegion = None
         Sample = [||]
+        Chosen = None
         Failures = []
-        Models = outputs centre |> Array.map (fun value -> Quadratic.linear value (Array.zeroCreate scales.Length))
+        Models =
+            Trial.outputs centre
+            |> Array.map (fun value -> Quadratic.linear value (Array.zeroCreate scales.Length))
         Errors = Array.zeroCreate setup.Constraints.Length
         Multipliers = Array.zeroCreate setup.Constraints.Length
         Penalty = 0.0
-        Confidence = Confidence.Trusting
+        IsInDoubt = false
+        Plan = None
+        Attempt = None
         Rng = Rng.ofSeed setup.Seed
     }
 
-    /// Makes a point of the sample the centre.
+    /// Makes a point of the sample the centre. A plan from the old one is void.
     let moveTo (trial: Trial) (state: State) : State =
         let step = stepTo trial.X state
 
@@ -112,10 +158,12 @@ module internal State =
                     Array.map2
                         (fun model value -> { Quadratic.shift step model with Constant = value })
                         state.Models
-                        (outputs trial)
+                        (Trial.outputs trial)
+                Chosen = None
+                Plan = None
         }
 
-    /// Changes the trust region.
+    /// Changes the trust region. A plan in the old one is void.
     let reshape (region: Ellipsoid) (state: State) : State =
         let growth = region.Radius / state.Region.Radius
 
@@ -125,8 +173,25 @@ module internal State =
                 Models = Array.map (Ellipsoid.convert state.Region region) state.Models
                 Errors = Vec.scale (growth ** 3.0) state.Errors
                 Penalty = growth * state.Penalty
+                Chosen = None
+                Plan = None
         }
 
     /// Multiplies the radius.
     let resize (factor: float) (state: State) : State =
         reshape { state.Region with Radius = factor * state.Region.Radius } state
+
+    /// Changes the region that the next iteration will have.
+    let changeNextRegion (change: Ellipsoid -> Ellipsoid) (state: State) : State = {
+        state with
+            NextRegion = Some(change (defaultArg state.NextRegion state.Region))
+    }
+
+    /// Ends an iteration: the next region takes effect, and what belonged to this one goes.
+    let close (state: State) : State = {
+        Option.foldBack reshape state.NextRegion state with
+            NextRegion = None
+            Chosen = None
+            Plan = None
+            Attempt = None
+    }

@@ -3,63 +3,73 @@ namespace Dfo.TrustRegion.Peyrega
 open Dfo
 open Dfo.Numerics
 open Dfo.Subproblems
-open Dfo.TrustRegion
+open Dfo.Samples
 
-/// Step 4 at any width. The first step that is worth an evaluation takes `Powell.Companions` along.
+/// Step 4, with what a batch has room for beside the steps.
 [<RequireQualifiedAccess>]
 module Batch =
 
-    /// Probes lie this share of a step from its end. They stay in the pool, so they are spread wider than Powell's.
-    [<Literal>]
-    let private ProbeShare: float = 0.7
-
-    /// The move's step for a multiple of its radius, in its own frame.
-    let private stepFor (solver: QcqpSolver) (factor: float) (move: Move) (state: State) : float[] =
+    /// The same move with its step for so many radii, in its own frame, if that is worth an evaluation.
+    let private tryWithin (solver: QcqpSolver) (move: Move) (state: State) (radii: float) : Move option =
         let region = State.region move.Side state
-        let resized = { region with Radius = factor * region.Radius }
+        let resized = { region with Radius = radii * region.Radius }
         let frame = Frame.create resized.Radius move.Frame.Centre state
         let growth = Vec.divide frame.Widths move.Frame.Widths
-        let models = move.Models |> Array.map (Quadratic.stretch growth)
-        Subproblem.solve solver (Steps.pose resized frame models state) |> fst |> Vec.multiply growth
 
-    /// The same move with the steps of other radii.
-    let private rivalsOf (solver: QcqpSolver) (move: Move) (state: State) : Move list =
-        let tryStep (factor: float) : float[] option =
-            Some(stepFor solver factor move state)
-            |> Option.filter (fun step -> (Steps.tryTarget state { move with Step = step }).IsSome)
+        let step, _ =
+            Steps.solve solver (Steps.pose resized frame (Array.map (Quadratic.stretch growth) move.Models) state) state
 
-        Powell.Companions.rivals state.Setup.Width tryStep move.Step
-        |> List.map (fun step -> { move with Step = step })
+        Some { move with Step = Vec.multiply growth step }
+        |> Option.filter (fun rival -> (Steps.tryTarget state rival).IsSome)
 
     /// A rival takes the place of a move if it ends better than both the move and the centre.
     let private better (state: State) (move: Move) (rival: Move) : Move =
-        let views = Option.filter Merit.hasValues >> Option.map (State.view state)
+        let views = Option.filter (State.canModel state) >> Option.map (State.view state)
         let others = List.choose views [ Some move.Frame.Centre; move.Reached ]
 
         match views rival.Reached with
-        | Some trial when others |> List.forall (fun other -> Trial.beats other trial) -> rival
+        | Some trial when rival.Side = move.Side && others |> List.forall (fun other -> Trial.beats other trial) ->
+            rival
         | _ -> move
 
-    let private withCompanions (solver: QcqpSolver) (lead: Move) (state: State) : Eval<State> =
+    /// Evaluates the steps as one batch. Further jobs take the first step for other radii, and probes around its end.
+    let evaluate (solver: QcqpSolver) (state: State) : Eval<State> =
         let targets = state.Moves |> List.map (Steps.tryTarget state)
         let own = List.choose id targets
-        let rivals = rivalsOf solver lead state |> List.truncate (state.Setup.Width - own.Length)
-        let steps = own @ List.choose (Steps.tryTarget state) rivals
-        let probes = Sampling.probes (ProbeShare * Vec.norm lead.Step) lead.Step steps lead.Frame state
 
-        State.evaluate (Array.ofList (steps @ probes)) state
+        let offers =
+            Seq.delay (fun () ->
+                let lead = state.Moves[List.findIndex Option.isSome targets]
+
+                let rivals =
+                    Batch.forOtherRadii (Vec.norm lead.Step) (tryWithin solver lead state)
+                    |> Batch.steps state.Setup _.Step lead
+
+                let steps = [ for rival in rivals.Tail -> Some rival, Frame.pointAt rival.Step rival.Frame ]
+
+                let probes =
+                    Sampling.probes
+                        (Batch.spread * Vec.norm lead.Step)
+                        lead.Step
+                        (own @ List.map snd steps)
+                        lead.Frame
+                        state
+
+                Seq.append steps (probes |> Seq.map (fun x -> None, x)))
+
+        let spare = Batch.fill own.Length state.Setup own snd offers
+
+        State.evaluate (Array.append (Array.ofList own) (Array.map snd spare)) state
         |> Eval.map (fun (_, next) ->
-            let reached = rivals |> List.map (fun rival -> Steps.reach next rival (Steps.tryTarget state rival))
+            let rivals =
+                spare
+                |> Array.choose (fun (rival, x) -> rival |> Option.map (fun move -> Steps.reach next move (Some x)))
 
-            let settle (move: Move) (target: float[] option) : Move =
-                List.fold (better next) (Steps.reach next move target) (if move.Side = lead.Side then reached else [])
-
-            { next with Moves = List.map2 settle state.Moves targets })
-
-    /// Evaluates the steps as one batch, which is filled up to the width.
-    let evaluate (solver: QcqpSolver) (state: State) : Eval<State> =
-        let isWorthwhile (move: Move) : bool = (Steps.tryTarget state move).IsSome
-
-        match (if state.Setup.Width > 1 then List.tryFind isWorthwhile state.Moves else None) with
-        | Some lead -> withCompanions solver lead state
-        | None -> Steps.evaluate state
+            {
+                next with
+                    Moves =
+                        List.map2
+                            (fun move target -> Array.fold (better next) (Steps.reach next move target) rivals)
+                            state.Moves
+                            targets
+            })

@@ -20,13 +20,16 @@ module Dftr =
     /// Quadratic models on reused points.
     let defaults: DftrOptions = { Sampling = SampleRule.Frugal; Models = ModelChoice.QuadQuad; Radii = Radii.defaults }
 
-    /// Algorithm 1.
-    let create (options: DftrOptions) : Solver<State> =
+    /// Algorithm 1, with some of its parts replaced.
+    let createWith (parts: Parts) (options: DftrOptions) : Solver<State> =
         Steps.plan options.Sampling options.Models Qcqp.augmentedLagrangian
         >=> Batch.evaluate Qcqp.augmentedLagrangian
         >=> Radii.update options.Radii
         >=> Stage.update (Incumbents.update ThresholdRule.Original)
         >=> Stage.update Units.adapt
-        |> Descents.define "dftr" []
+        |> Descents.defineWith parts "dftr" []
         |> Method.described "Trust regions on quadratic models of reused points"
         |> Method.refusing (fun _ -> Radii.objection options.Radii)
+
+    /// Algorithm 1.
+    let create (options: DftrOptions) : Solver<State> = createWith Parts.own options

@@ -20,8 +20,8 @@ module DftrL =
     /// PBTR's defaults, with restoration.
     let defaults: DftrLOptions = { Shared = Pbtr.defaults; Restoration = Equalities.restore }
 
-    /// Algorithm 2 of chapter 6.
-    let create (options: DftrLOptions) : Solver<State> =
+    /// Algorithm 2 of chapter 6, with some of its parts replaced.
+    let createWith (parts: Parts) (options: DftrLOptions) : Solver<State> =
         let shared = options.Shared
 
         options.Restoration
@@ -32,6 +32,9 @@ module DftrL =
         >=> shared.LineSearch
         >=> Stage.update (Incumbents.update shared.Threshold)
         >=> Stage.update Units.adapt
-        |> Descents.define "dftr-l" [ Feature.Inequalities; Feature.Equalities ]
+        |> Descents.defineWith parts "dftr-l" [ Feature.Inequalities; Feature.Equalities ]
         |> Method.described "Trust regions with an augmented Lagrangian, for smooth equalities and inequalities"
         |> Method.refusing (fun _ -> Radii.objection shared.Radii)
+
+    /// Algorithm 2 of chapter 6.
+    let create (options: DftrLOptions) : Solver<State> = createWith Parts.own options

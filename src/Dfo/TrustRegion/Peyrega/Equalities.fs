@@ -4,38 +4,23 @@ open System
 open Dfo
 open Dfo.Numerics
 open Dfo.Models
+open Dfo.Subproblems
 
 /// The stages that DFTR-L adds for equalities.
 [<RequireQualifiedAccess>]
 module Equalities =
 
-    /// Restoration is tried when the run has grown this many times as long as at its last feasible gain or try.
-    [<Literal>]
-    let private RestorationPeriod: float = 1.5
-
-    /// Restoration takes at most so many Newton steps...
-    [<Literal>]
-    let private NewtonSteps: int = 5
-
-    /// ...each of which must leave less than this share of the violation...
-    [<Literal>]
-    let private Contraction: float = 0.3
-
-    /// ...and be shorter than so many radii. Longer ones are the trust-region steps' own business.
-    [<Literal>]
-    let private Nearby: float = 0.5
-
     /// The least ρ at which the penalty pays twice for any rise of the Lagrangian along the step, and at which a miss
     /// as large as the step costs what the objective could gain by it. It grows as the steps shrink.
     let private penaltyFor (move: Move) (lagrangian: Merit) (state: State) : float =
         let setup, radius = state.Setup, (State.region move.Side state).Radius
-        let here, there = Merit.outputs move.Frame.Centre, Steps.expected move
+        let here, there = Trial.outputs move.Frame.Centre, Steps.expected move
         let before, after = Merit.residual setup here lagrangian, Merit.residual setup there lagrangian
         let rise = Merit.value setup there lagrangian - Merit.value setup here lagrangian
         let descending = if after < before then 4.0 * rise / (before - after) / (before + after) else 0.0
 
         let price =
-            match Surrogates.variation move.Models[0] / radius with
+            match Quadratic.variation move.Models[0] / radius with
             | 0.0 -> max 1.0 (abs here[0])
             | slope -> max slope (Vec.norm (Vec.multiply lagrangian.Multipliers lagrangian.Slopes))
 
@@ -58,10 +43,13 @@ module Equalities =
         let region = State.region side state
         let frame = Frame.create region.Radius from state
         let models = Surrogates.build Degree.Quadratic region frame state
-        let step = Subproblem.normalStep 1.0 (Steps.pose region frame models state)
+        let step = NormalStep.restore (Steps.pose region frame models state)
         let left = models[1..] |> Array.map (Quadratic.valueAt step) |> Trial.violations state.Setup.Constraints
 
-        if Vec.norm step <= Nearby && Vec.norm left <= pown Contraction NewtonSteps * from.Infeasibility then
+        if
+            Vec.norm step <= Tuning.longestRestoration
+            && Vec.norm left <= pown Tuning.contraction Tuning.newtonSteps * from.Infeasibility
+        then
             Some(Frame.pointAt step frame)
         else
             None
@@ -72,7 +60,10 @@ module Equalities =
         | Some x ->
             eval {
                 let! trials, state = State.evaluate [| x |] { state with RestoredAt = state.Spent }
-                let contracts = Merit.hasValues trials[0] && trials[0].Infeasibility < Contraction * from.Infeasibility
+
+                let contracts =
+                    State.canModel state trials[0] && trials[0].Infeasibility < Tuning.contraction * from.Infeasibility
+
                 return! project (if contracts then remaining - 1 else 0) side trials[0] state
             }
 
@@ -80,8 +71,8 @@ module Equalities =
     /// the limit, and a run that is stopped early should still have a feasible point to show.
     let restore (state: State) : Eval<State> =
         let last = max state.RestoredAt (if Trial.isFeasible state.Best then state.ImprovedAt else 0)
-        let isDue = float state.Spent >= RestorationPeriod * float last + float (2 * state.Units.Length)
+        let isDue = float state.Spent >= Tuning.restorationPeriod * float last + float (2 * state.Units.Length)
 
         match Steps.centres state with
-        | (side, frame) :: _ when isDue -> project NewtonSteps side frame.Centre state
+        | (side, frame) :: _ when isDue -> project Tuning.newtonSteps side frame.Centre state
         | _ -> Done state

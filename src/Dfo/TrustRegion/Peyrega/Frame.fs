@@ -3,25 +3,21 @@ namespace Dfo.TrustRegion.Peyrega
 open System
 open Dfo
 open Dfo.Numerics
-open Dfo.TrustRegion
+open Dfo.Geometry
+open Dfo.Models
 
 /// Goes between points and steps in a trust region.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module internal Frame =
 
     /// A step shorter than this share of a coordinate is mostly rounding.
-    [<Literal>]
-    let private Resolution: float = 1e-13
-
+    let private resolution: float = 1e-13
     /// Widths stay between these, so that steps neither vanish nor overflow.
-    [<Literal>]
-    let private Narrowest: float = 1e-300
-
-    [<Literal>]
-    let private Widest: float = 1e307
+    let private narrowest: float = 1e-300
+    let private widest: float = 1e307
 
     let private finest (coordinate: float) : float =
-        max Narrowest (Resolution * abs coordinate)
+        max narrowest (resolution * abs coordinate)
 
     /// Whether floating point can tell no step of this radius from the centre.
     let isTooFine (radius: float) (centre: Trial) (state: State) : bool =
@@ -34,13 +30,9 @@ module internal Frame =
         let widths =
             state.Units
             |> Array.mapi (fun i unit ->
-                Math.Clamp(radius * unit, finest centre.X[i], Widest) |> min (setup.Upper[i] - setup.Lower[i]))
+                Math.Clamp(radius * unit, finest centre.X[i], widest) |> min (setup.Upper[i] - setup.Lower[i]))
 
-        {
-            Centre = centre
-            Widths = widths
-            Chart = Powell.Chart.create (Powell.Axes.Aligned widths) centre.X setup
-        }
+        { Centre = centre; Widths = widths; Coordinates = Coordinates.aligned widths centre.X setup }
 
     /// The frame of an incumbent, if there is one.
     let tryAround (side: Side) (state: State) : Frame option =
@@ -52,17 +44,11 @@ module internal Frame =
         Vec.divide (Vec.subtract x frame.Centre.X) frame.Widths
 
     /// The point at a step, within the bounds.
-    let pointAt (step: float[]) (frame: Frame) : float[] = Powell.Chart.toProblem step frame.Chart
+    let pointAt (step: float[]) (frame: Frame) : float[] =
+        Coordinates.toProblem step frame.Coordinates
 
     /// The trials other than the centre within so many radii, each with its step, nearest first.
     let neighbours (reach: float) (trials: Trial list) (frame: Frame) : (float[] * Trial)[] =
-        [|
-            for trial in trials do
-                let step = stepTo trial.X frame
-                let distance = Vec.norm step
-
-                if distance > 0.0 && distance <= reach then
-                    distance, (step, trial)
-        |]
-        |> Array.sortBy fst
-        |> Array.map snd
+        [| for trial in trials -> stepTo trial.X frame, trial |]
+        |> Array.filter (fun (step, _) -> Vec.norm step > 0.0 && Vec.norm step <= reach)
+        |> Selection.nearest Int32.MaxValue fst

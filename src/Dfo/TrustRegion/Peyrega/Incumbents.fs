@@ -2,7 +2,7 @@ namespace Dfo.TrustRegion.Peyrega
 
 open Dfo
 open Dfo.Numerics
-open Dfo.Models
+
 open Dfo.DirectSearch
 // Last, so that `State` is not the direct search's.
 open Dfo.TrustRegion.Peyrega
@@ -22,16 +22,7 @@ type ThresholdRule =
 module Incumbents =
 
     /// The weight of the least h in the revised rule.
-    [<Literal>]
-    let private Revision: float = 0.1
-
-    /// The pool holds so many sample sets...
-    [<Literal>]
-    let private PooledSets: int = 4
-
-    /// ...and room for the failures around them, however few the variables.
-    [<Literal>]
-    let private SmallestPool: int = 60
+    let private revision: float = 0.1
 
     /// An infeasible point that is no lower than the feasible incumbent leads nowhere. Once none is left, the threshold
     /// has done its work and is lifted, so that the next step may again cut across a curved constraint.
@@ -50,26 +41,20 @@ module Incumbents =
         let front = List.map review state.Barrier.Front
         let threshold = front |> List.tryHead |> Option.fold (fun _ incumbent -> incumbent.Infeasibility) infinity
         let barrier = { Best = review state.Barrier.Best; Front = []; Threshold = threshold }
-        { next with Barrier = List.fold Barrier.admit barrier front }
+        { next with Barrier = List.fold ProgressiveBarrier.admit barrier front }
 
     let private nextThreshold (rule: ThresholdRule) (steps: Trial list) (before: Barrier) (after: Barrier) : float =
-        match Barrier.infeasibleIncumbent before with
-        | None -> after.Threshold
-        | Some incumbent ->
-            let h = incumbent.Infeasibility
+        let below (trials: Trial list) : float list = [
+            for incumbent in Option.toList (Barrier.infeasibleIncumbent before) do
+                yield!
+                    trials |> List.map _.Infeasibility |> List.filter (fun h -> 0.0 < h && h < incumbent.Infeasibility)
+        ]
 
-            let below (trials: Trial list) : float list =
-                trials |> List.map _.Infeasibility |> List.filter (fun other -> 0.0 < other && other < h)
-
-            let isDominated = not (List.contains incumbent after.Front)
-            let hasImproved = below after.Front <> below before.Front
-
-            match rule, below steps, below after.Front with
-            | ThresholdRule.ToStep, (_ :: _ as reached), _ -> List.min reached
-            | _, _, [] -> h
-            | _ when isDominated || not hasImproved -> h
-            | ThresholdRule.Original, _, lower -> List.max lower
-            | _, _, lower -> max (List.min lower) ((1.0 - Revision) * List.max lower + Revision * List.min lower)
+        match rule, below steps with
+        | ThresholdRule.ToStep, (_ :: _ as reached) -> List.min reached
+        | _ ->
+            let isImproving = below after.Front <> below before.Front && List.contains before.Front.Head after.Front
+            ProgressiveBarrier.nextThreshold (if rule.IsOriginal then 0.0 else revision) isImproving before after
 
     /// A step that became an incumbent takes its region along.
     let private handOver (before: State) (state: State) (move: Move) : State =
@@ -90,7 +75,7 @@ module Incumbents =
 
     /// Keeps the barrier's trials and the nearest to the incumbents, so that an iteration's cost stays bounded.
     let internal prune (state: State) : State =
-        let room = PooledSets * Surrogates.capacity state.Units.Length Degree.Quadratic |> max SmallestPool
+        let room = Tuning.pooledSamples * Surrogates.capacity state |> max Tuning.smallestPool
 
         if state.Pool.Length <= room + room / 4 then
             state
@@ -113,15 +98,24 @@ module Incumbents =
     /// Step 5 of algorithm 2: takes in the fresh trials, and lowers the threshold. Beside a feasible incumbent, only a
     /// step can become an infeasible one: a sample point was not aimed anywhere.
     let update (rule: ThresholdRule) (state: State) : State =
-        let viewed: Trial list -> Trial list = List.filter Merit.hasValues >> List.map (State.view state)
+        let refused = state.Moves |> List.filter (_.IsAccepted >> not) |> List.choose _.Reached
+
+        let viewed: Trial list -> Trial list =
+            List.filter (fun trial -> State.canModel state trial && not (List.contains trial refused))
+            >> List.map (State.view state)
+
         let steps = state.Moves |> List.choose _.Reached |> viewed
 
         let samples =
             viewed (List.rev state.Fresh)
             |> List.filter (fun trial -> Trial.isFeasible trial || not (Trial.isFeasible state.Barrier.Best))
 
-        let admitted = List.fold Barrier.admit state.Barrier (steps @ samples)
-        let barrier = admitted |> Barrier.lowerTo (nextThreshold rule steps state.Barrier admitted) |> dropOvertaken
+        let admitted = List.fold ProgressiveBarrier.admit state.Barrier (steps @ samples)
+
+        let barrier =
+            admitted
+            |> ProgressiveBarrier.lowerTo (nextThreshold rule steps state.Barrier admitted)
+            |> dropOvertaken
 
         List.fold (handOver state) (adopt state { state with Barrier = barrier; Fresh = [] }) (List.rev state.Moves)
         |> prune

@@ -26,16 +26,6 @@ module internal Merit =
         Penalty = 0.0
     }
 
-    /// The objective, then the constraints.
-    let outputs (trial: Trial) : float[] =
-        Array.append [| trial.Objective |] trial.Constraints
-
-    /// Whether a trial's values may enter a model. An inequality at −∞ does no harm.
-    let hasValues (trial: Trial) : bool =
-        (trial.Standing.IsFeasible || trial.Standing.IsInfeasible)
-        && Double.IsFinite trial.Objective
-        && trial.Infeasibility < infinity
-
     let private distance (counts: ConstraintKind -> bool) (setup: Setup) (values: float[]) (merit: Merit) : float =
         let misses =
             Trial.violations setup.Constraints values[1..]
@@ -69,11 +59,11 @@ module internal Merit =
 
     /// A trial with values as the barrier sees it: its objective is `value`, and only inequalities make it infeasible.
     let view (setup: Setup) (merit: Merit) (trial: Trial) : Trial =
-        let h = infeasibility setup (outputs trial) merit
+        let h = infeasibility setup (Trial.outputs trial) merit
 
         {
             trial with
-                Objective = value setup (outputs trial) merit
+                Objective = value setup (Trial.outputs trial) merit
                 Infeasibility = h
                 Standing = if h > 0.0 then Standing.Infeasible else Standing.Feasible
         }

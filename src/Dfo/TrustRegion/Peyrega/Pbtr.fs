@@ -33,14 +33,17 @@ module Pbtr =
         LineSearch = Stage.skip
     }
 
-    /// Algorithm 2 of chapter 5.
-    let create (options: PbtrOptions) : Solver<State> =
+    /// Algorithm 2 of chapter 5, with some of its parts replaced.
+    let createWith (parts: Parts) (options: PbtrOptions) : Solver<State> =
         Steps.plan options.Sampling options.Models options.Subproblem
         >=> Batch.evaluate options.Subproblem
         >=> Radii.update options.Radii
         >=> options.LineSearch
         >=> Stage.update (Incumbents.update options.Threshold)
         >=> Stage.update Units.adapt
-        |> Descents.define "pbtr" [ Feature.Inequalities ]
+        |> Descents.defineWith parts "pbtr" [ Feature.Inequalities ]
         |> Method.described "Trust regions under the progressive barrier, for smooth inequalities"
         |> Method.refusing (fun _ -> Radii.objection options.Radii)
+
+    /// Algorithm 2 of chapter 5.
+    let create (options: PbtrOptions) : Solver<State> = createWith Parts.own options

@@ -3,6 +3,9 @@ namespace Dfo.TrustRegion.Peyrega
 open System
 open Dfo
 open Dfo.Numerics
+open Dfo.Geometry
+open Dfo.Samples
+open Dfo.TrustRegion
 
 /// The constants of the radius update (Peyrega, 5.2.2).
 type RadiusRule = {
@@ -21,19 +24,6 @@ type RadiusRule = {
 [<RequireQualifiedAccess>]
 module Radii =
 
-    /// A step that promises no decrease of h may miss its constraints by this share of its length at a ratio of 0.
-    /// One that promises more is there to restore them, and is judged by h alone.
-    [<Literal>]
-    let private AllowedMiss: float = 0.3
-
-    /// So many sound steps in a row may end outside a constraint before the radius is blamed.
-    [<Literal>]
-    let private NearMisses: int = 2
-
-    /// The radius falls to this share when fully linear models promise nothing: the criticality step.
-    [<Literal>]
-    let private Critical: float = 0.1
-
     /// The usual values.
     let defaults: RadiusRule = { Poor = 0.1; Good = 0.7; Shrink = 0.5; Grow = 2.0 }
 
@@ -46,7 +36,7 @@ module Radii =
         else
             None
 
-    /// The lesser of ρ_f and ρ_h (5.3.2), each written as 1 − error/promise. Where a step promises no decrease in one
+    /// The lesser of ρ_f and ρ_h (5.3.2), each written as 1 − error/prediction. Where a step predicts no decrease in one
     /// of the two, the error is set against what a step of its length could have changed.
     let private ratio (move: Move) (reached: Trial) (state: State) : float =
         let setup, radius, expected = state.Setup, (State.region move.Side state).Radius, Steps.expected move
@@ -54,17 +44,17 @@ module Radii =
         let value, h = Merit.value setup expected state.Merit, Merit.infeasibility setup expected state.Merit
         let restored = before.Infeasibility - h
 
-        let agreement (error: float) (promise: float) : float =
-            if error <= 0.0 then 1.0 else 1.0 - error / promise
+        let agreement (error: float) (predicted: float) : float =
+            if error <= 0.0 then 1.0 else 1.0 - error / predicted
 
-        let allowed = AllowedMiss * radius * Vec.norm move.Step
+        let allowed = Tuning.allowedMiss * radius * Vec.norm move.Step
         let ofH = agreement (after.Infeasibility - h) (max restored allowed)
 
         let ofValue =
-            max (abs (before.Objective - value)) (Surrogates.variation move.Models[0] * restored / radius)
+            max (abs (before.Objective - value)) (Quadratic.variation move.Models[0] * restored / radius)
             |> agreement (after.Objective - value)
 
-        if not (Merit.hasValues reached) || Double.IsNaN(ofValue + ofH) then -infinity
+        if not (State.canModel state reached) || Double.IsNaN(ofValue + ofH) then -infinity
         elif restored > allowed then ofH
         else min ofValue ofH
 
@@ -88,7 +78,7 @@ module Radii =
         match Sampling.gaps move.Frame state with
         | gaps when gaps.Length > 0 && region.Setbacks <= move.Step.Length ->
             State.withRegion move.Side { region with Setbacks = region.Setbacks + 1 } state
-            |> Sampling.evaluate (Array.truncate state.Setup.Width gaps) move.Frame
+            |> Sampling.evaluate (Batch.first state.Setup gaps) move.Frame
         | _ -> Done(State.withRegion move.Side (resize factor region) state)
 
     /// The radius follows the length of a step that advances. A sound step that ended just outside a constraint leaves
@@ -98,28 +88,54 @@ module Radii =
         let region = learnCaution move reached (State.region move.Side state)
         let ratio, length = ratio move reached state, Vec.norm move.Step
         let before, after = State.view state move.Frame.Centre, State.view state reached
-        let advances = Merit.hasValues reached && Trial.beats before after
-        let isOvertaken = advances && Trial.isFeasible after && not (Trial.beats state.Barrier.Best after)
+
+        let reduction =
+            if Trial.isFeasible before then
+                before.Objective - after.Objective
+            else
+                before.Infeasibility - after.Infeasibility
+
+        let isAccepted =
+            State.canModel state reached && Parts.accepts (StepResult(reduction, ratio, length)) state.Parts
+
+        let advances = isAccepted && Trial.beats before after
+
+        let state = {
+            state with
+                Moves =
+                    state.Moves
+                    |> List.map (fun other ->
+                        if other.Side = move.Side then { other with IsAccepted = isAccepted } else other)
+        }
+
+        let own = {
+            GoodRatio = rule.Good
+            PoorRatio = rule.Poor
+            Growth = rule.Grow
+            Shrinkage = 0.0
+            Least = rule.Shrink, rule.Shrink, rule.Shrink
+        }
+
+        let factor (ratio: float) =
+            Parts.radiusFactor own (StepResult(reduction, ratio, length)) state.Parts
 
         let keep (region: Region) : Eval<State> =
             Done(State.withRegion move.Side region state)
 
-        if isOvertaken then
+        if advances && Trial.isFeasible after && not (Trial.beats state.Barrier.Best after) then
             keep (resize (rule.Shrink * length) region)
-        elif advances && ratio >= rule.Good then
-            keep (resize (max rule.Shrink (rule.Grow * length)) region)
-        elif advances && ratio >= rule.Poor then
-            keep (resize (max rule.Shrink length) region)
-        elif ratio >= rule.Poor && region.Setbacks < NearMisses then
+        elif advances && ratio > rule.Poor then
+            keep (resize (factor ratio) region)
+        elif ratio > rule.Poor && region.Setbacks < Tuning.nearMisses then
             keep { region with Setbacks = region.Setbacks + 1 }
         else
-            retreat rule.Shrink move region state
+            retreat (factor (min 0.0 ratio)) move region state
 
     /// Updates the radius of each incumbent that stepped.
     let update (rule: RadiusRule) (state: State) : Eval<State> =
         let after (state: State) (move: Move) : Eval<State> =
             match move.Reached with
             | Some reached -> afterStep rule move reached state
-            | None -> retreat Critical move (State.region move.Side state) state
+            | None -> retreat Tuning.criticalShrinkage move (State.region move.Side state) state
 
         Eval.fold after state state.Moves

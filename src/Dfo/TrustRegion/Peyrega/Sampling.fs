@@ -4,7 +4,7 @@ open Dfo
 open Dfo.Numerics
 open Dfo.Models
 open Dfo.Subproblems
-open Dfo.TrustRegion
+open Dfo.Samples
 
 /// How many evaluations go to the models of an incumbent.
 [<RequireQualifiedAccess>]
@@ -18,24 +18,12 @@ type SampleRule =
 [<RequireQualifiedAccess>]
 module internal Sampling =
 
-    /// Models are fully linear when points within so many radii span the space...
-    [<Literal>]
-    let private Reach: float = 2.0
-
-    /// ...with pivots of at least this many radii.
-    [<Literal>]
-    let private SoundPivot: float = 0.05
-
-    /// A new point keeps this many radii from a failed one.
-    [<Literal>]
-    let private Clearance: float = 0.1
-
     /// Where a polynomial is large in the frame, away from the points that failed.
     let private peak (frame: Frame) (state: State) : Peak =
-        let failed = Frame.neighbours Reach (List.filter (Merit.hasValues >> not) state.Pool) frame
+        let failed = Frame.neighbours Tuning.linearReach (List.filter (State.canModel state >> not) state.Pool) frame
 
         let isClear (step: float[]) : bool =
-            failed |> Array.forall (fun (other, _) -> Vec.distance step other > Clearance)
+            failed |> Array.forall (fun (other, _) -> Vec.distance step other > Tuning.clearance)
 
         fun polynomial ->
             let ends = [
@@ -51,34 +39,38 @@ module internal Sampling =
         |> Array.map fst
         |> Array.filter (fun step -> Vec.norm step <= radii)
 
-    /// The probes that fill a batch of points up to a multiple of the width, so many radii around a step of the frame.
-    let probes (reach: float) (middle: float[]) (batch: float[] list) (frame: Frame) (state: State) : float[] list =
-        match batch.Length % state.Setup.Width with
-        | 0 -> []
-        | used ->
+    /// Points for idle jobs beside those of a batch, so many radii around a step of the frame.
+    let probes (distance: float) (middle: float[]) (batch: float[] list) (frame: Frame) (state: State) : float[] seq =
+        Seq.delay (fun () ->
             let known = [| for x in batch @ List.map _.X state.Pool -> Frame.stepTo x frame |]
 
-            Powell.Companions.probes (state.Setup.Width - used) known {
-                Known = frame.Chart.Region
-                Middle = middle
-                Reach = reach
-            }
-            |> List.map (fun step -> Frame.pointAt step frame)
+            Batch.probesAmong known frame.Domain middle distance
+            |> Seq.map (fun step -> Frame.pointAt step frame))
 
-    /// Evaluates steps of a frame as one batch, which is filled up to the width.
+    /// Evaluates steps of a frame as one batch, which is filled.
     let evaluate (steps: float[][]) (frame: Frame) (state: State) : Eval<State> =
         let batch = [ for step in steps -> Frame.pointAt step frame ]
-        let filling = probes 1.0 (Array.zeroCreate frame.Widths.Length) batch frame state
-        State.evaluate (Array.ofList (batch @ filling)) state |> Eval.map snd
+
+        let spare =
+            probes 1.0 (Array.zeroCreate frame.Widths.Length) batch frame state
+            |> Batch.fill steps.Length state.Setup batch id
+
+        State.evaluate (Array.append (Array.ofList batch) spare) state |> Eval.map snd
 
     /// The steps that the sample set lacks for its models to be fully linear (Peyrega, definition 5.2.1).
     let gaps (frame: Frame) (state: State) : float[][] =
-        (Poisedness.complete Degree.Linear SoundPivot 1.0 (peak frame state) (stepsWithin Reach frame state)).Added
+        (Poisedness.complete
+            Degree.Linear
+            Tuning.soundPivot
+            1.0
+            (peak frame state)
+            (stepsWithin Tuning.linearReach frame state))
+            .Added
 
     /// Evaluates only what a gradient needs, and tries once more on the other side where that fails.
     let private frugal (frame: Frame) (state: State) : Eval<State> =
         let span (state: State) : Eval<State> =
-            evaluate (Surrogates.span (peak frame state) (stepsWithin infinity frame state)).Added frame state
+            evaluate (Selection.spanning (peak frame state) (stepsWithin infinity frame state)).Added frame state
 
         span state |> Eval.bind (Stage.onlyIf (fun next -> next.Spent > state.Spent) span)
 
@@ -88,6 +80,11 @@ module internal Sampling =
         | SampleRule.Frugal -> frugal frame state
         | SampleRule.Complete ->
             let sample =
-                Poisedness.complete degree (SoundPivot ** 2.0) 1.0 (peak frame state) (stepsWithin Reach frame state)
+                Poisedness.complete
+                    degree
+                    (Tuning.soundPivot ** 2.0)
+                    1.0
+                    (peak frame state)
+                    (stepsWithin Tuning.linearReach frame state)
 
             evaluate sample.Added frame state

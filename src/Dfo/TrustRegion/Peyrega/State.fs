@@ -6,6 +6,8 @@ open Dfo.Numerics
 open Dfo.Models
 open Dfo.Subproblems
 open Dfo.DirectSearch
+open Dfo.Geometry
+open Dfo.TrustRegion
 
 /// The coordinates s in which a trust region is the unit ball: x = Centre.X + Widths ∘ s.
 [<NoEquality; NoComparison>]
@@ -13,19 +15,19 @@ type internal Frame = {
     Centre: Trial
     Widths: float[]
     /// The map itself.
-    Chart: Dfo.TrustRegion.Powell.Chart
+    Coordinates: Coordinates
 } with
 
     /// The bounds and linear inequalities, in s.
-    member this.Domain: Polyhedron = this.Chart.Region.Linear
+    member this.Domain: Polyhedron = this.Coordinates.Region.Linear
 
 /// What goes with an incumbent, and passes to its successor.
 [<NoEquality; NoComparison>]
 type internal Region = {
     /// Δ, in the state's units.
     Radius: float
-    /// The last models, of the objective and then each constraint, with the widths of their frame.
-    Memory: (float[] * Quadratic[]) option
+    /// The last models, of the objective and then each constraint, with their frame.
+    Memory: (Frame * Quadratic[]) option
     /// Each constraint's last model error over the squared length of its step. Steps aim that far inside.
     Caution: float[]
     /// The steps in a row that left the centre and the radius as they were.
@@ -51,14 +53,18 @@ type internal Move = {
     Step: float[]
     /// The subproblem's multiplier of each equality, and zero for the other constraints.
     Duals: float[]
-    /// The trial at the step, once it is evaluated. A step that promises nothing never is.
+    /// The trial at the step, once it is evaluated. A step that predicts no reduction never is.
     Reached: Trial option
+    /// Whether that trial may become an incumbent.
+    IsAccepted: bool
 }
 
 /// The state of DFTR, PBTR and DFTR-L.
 [<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type State = internal {
     Setup: Setup
+    Traits: Traits
+    Parts: Parts
     /// How far a radius of 1 reaches along each variable.
     Units: float[]
     /// The units when the descent began.
@@ -126,6 +132,10 @@ module internal State =
         | Side.Feasible -> { state with AroundFeasible = region }
         | Side.Infeasible -> { state with AroundInfeasible = region }
 
+    /// Whether a trial can enter the models and the barrier.
+    let canModel (state: State) (trial: Trial) : bool =
+        Classification.canModel state.Traits state.Best.Objective trial
+
     /// A trial with values as the barrier sees it.
     let view (state: State) (trial: Trial) : Trial =
         Merit.view state.Setup state.Merit trial
@@ -158,7 +168,7 @@ module internal State =
         if (tryFind trial.X state).IsSome then
             state
         else
-            let improves = Merit.hasValues trial && Trial.beats state.Best trial
+            let improves = Trial.hasValues trial && Trial.beats state.Best trial
 
             {
                 state with

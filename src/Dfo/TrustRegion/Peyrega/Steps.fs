@@ -14,47 +14,15 @@ open Dfo.TrustRegion.Peyrega
 module Steps =
 
     /// A decrease below this share of a value is lost in its rounding.
-    [<Literal>]
-    let private Rounding: float = 1e-15
-
-    /// A radius below this share of the first is spent: values of a smooth function tell nothing more there.
-    [<Literal>]
-    let private FinalRadius: float = 1e-7
-
+    let private rounding: float = 1e-15
     /// A radius that has grown to this is following an objective without a lower bound.
-    [<Literal>]
-    let private Diverged: float = 1e100
-
-    /// A step from a feasible point that is shorter than so many radii waits for the models of a smaller region.
-    [<Literal>]
-    let private ShortStep: float = 0.01
-
-    /// A decrease of h below this share is not worth an evaluation.
-    [<Literal>]
-    let private LeastRestoration: float = 1e-6
-
-    /// A step aims inside by this share of the violation that it removes...
-    [<Literal>]
-    let private Overshoot: float = 0.1
-
-    /// ...but by no more than so many radii.
-    [<Literal>]
-    let private LargestOvershoot: float = 0.01
-
-    /// A model's last error moves a constraint by no more than so many radii, or one bad model would block all steps.
-    [<Literal>]
-    let private LargestCaution: float = 0.1
-
-    /// A constraint's slope is renewed once it is off by this factor. Renewed at every iteration, the slopes would let
-    /// h go round in circles.
-    [<Literal>]
-    let private SlopeDrift: float = 10.0
+    let private diverged: float = 1e100
 
     /// Step 0: the incumbents whose radii are not spent, the primary one first.
     let internal centres (state: State) : (Side * Frame) list =
         let isOpen (side: Side, frame: Frame) : bool =
             let radius = (State.region side state).Radius
-            FinalRadius < radius && radius < Diverged && not (Frame.isTooFine radius frame.Centre state)
+            Tuning.finalRadius < radius && radius < diverged && not (Frame.isTooFine radius frame.Centre state)
 
         if Trial.isFeasible (fst (Barrier.centres state.Barrier)) then State.sides else List.rev State.sides
         |> List.choose (fun side -> Frame.tryAround side state |> Option.map (fun frame -> side, frame))
@@ -64,8 +32,8 @@ module Steps =
     /// margin vanishes with the step and a feasible centre stays feasible.
     let private aimInside (tolerance: float) (caution: float) (model: Quadratic) : Quadratic =
         let slope, violation = Vec.norm model.Gradient, model.Constant
-        let bend = 2.0 * min caution (LargestCaution * slope)
-        let overshoot = min (Overshoot * violation) (LargestOvershoot * slope)
+        let bend = 2.0 * min caution (Tuning.largestCaution * slope)
+        let overshoot = min (Tuning.overshoot * violation) (Tuning.largestOvershoot * slope)
 
         {
             model with
@@ -73,34 +41,44 @@ module Steps =
                 Hessian = model.Hessian |> Array.mapi (fun i row -> Array.updateAt i (row[i] + bend) row)
         }
 
-    /// The subproblem of some models, with each constraint in radii.
-    let internal pose (region: Region) (frame: Frame) (models: Quadratic[]) (state: State) : Subproblem =
-        let kinds = state.Setup.Constraints
+    /// The subproblem (6.2) of some models. It weighs the constraints as the merit does.
+    let internal pose (region: Region) (frame: Frame) (models: Quadratic[]) (state: State) : LocalProblem =
+        let setup = state.Setup
 
-        let inRadii (i: int) : Quadratic -> Quadratic =
-            Quadratic.scale (1.0 / state.Merit.Slopes[i] / region.Radius)
+        let constraints =
+            setup.Constraints
+            |> Array.mapi (fun i kind ->
+                let caution = region.Caution[i] * region.Radius * region.Radius
+                if kind.IsEquality then models[i + 1] else aimInside setup.Tolerance caution models[i + 1])
 
-        let inequality (i: int) : Quadratic =
-            aimInside state.Setup.Tolerance (region.Caution[i] * region.Radius * region.Radius) models[i + 1]
-            |> inRadii i
+        let good, failures = Array.ofList state.Pool |> Array.partition (State.canModel state)
+        let planes = HiddenConstraint.planes setup (Array.map (fun trial -> Frame.stepTo trial.X frame)) good failures
+        let allowed = { frame.Domain with InequalityRows = Array.append frame.Domain.InequalityRows planes }
+        let weights = state.Merit.Slopes |> Array.map (fun slope -> 1.0 / slope / region.Radius)
 
-        let equalities, inequalities = Array.init kinds.Length id |> Array.partition (fun i -> kinds[i].IsEquality)
+        LocalProblem(
+            { models[0] with Constant = 0.0 },
+            constraints,
+            setup.Constraints,
+            weights,
+            Ball.within 1.0 allowed
+        )
 
-        {
-            Goal = { models[0] with Constant = 0.0 }
-            Inequalities =
-                inequalities
-                |> Array.map inequality
-                |> Array.filter (fun model -> model.Constant + Surrogates.variation model > 0.0)
-            Equalities = equalities |> Array.map (fun i -> inRadii i models[i + 1])
-            Within = HiddenWall.confine frame state
-        }
+    /// The step of a subproblem, and the multiplier of each equality.
+    let internal solve (solver: QcqpSolver) (problem: LocalProblem) (state: State) : float[] * float[] =
+        match state.Parts.StepSolver with
+        | None -> ConstrainedStep.withMultipliers solver problem
+        | Some replacement ->
+            let solution = ConstrainedStep.solveBy replacement problem |> CompositeStep.ofStep 0.0 problem
+
+            solution.Step,
+            solution.Multipliers |> Array.mapi (fun i dual -> if problem.Kinds[i].IsEquality then dual else 0.0)
 
     /// Takes the constraints' slopes from their models, where they are not yet known or have drifted.
     let private gauge (region: Region) (models: Quadratic[]) (state: State) : State =
         let update (i: int) (slope: float) : float =
-            let seen = Surrogates.variation models[i + 1] / region.Radius
-            let isOff = max (seen / slope) (slope / seen) > SlopeDrift
+            let seen = Quadratic.variation models[i + 1] / region.Radius
+            let isOff = max (seen / slope) (slope / seen) > Tuning.slopeDrift
             if Double.IsNormal seen && (isOff || region.Memory.IsNone) then seen else slope
 
         let slopes = Array.mapi update state.Merit.Slopes
@@ -114,19 +92,19 @@ module Steps =
         let region = State.region side state
         let models = Surrogates.build degree region frame state
         let state = if state.Moves.IsEmpty then gauge region models state else state
-        let step, multipliers = Subproblem.solve solver (pose region frame models state)
-        let duals = Array.zeroCreate state.Setup.Constraints.Length
-        let equalities = Array.init duals.Length id |> Array.filter (fun i -> state.Setup.Constraints[i].IsEquality)
+        let step, duals = solve solver (pose region frame models state) state
 
-        for i, multiplier in Seq.zip equalities multipliers do
-            duals[i] <- multiplier / state.Merit.Slopes[i] / region.Radius
-
-        let move = { Side = side; Frame = frame; Models = models; Step = step; Duals = duals; Reached = None }
-
-        State.withRegion side { region with Memory = Some(frame.Widths, models) } {
-            state with
-                Moves = state.Moves @ [ move ]
+        let move = {
+            Side = side
+            Frame = frame
+            Models = models
+            Step = step
+            Duals = duals
+            Reached = None
+            IsAccepted = true
         }
+
+        State.withRegion side { region with Memory = Some(frame, models) } { state with Moves = state.Moves @ [ move ] }
 
     /// Steps 0 to 3: samples around each centre, builds its models and solves its subproblem.
     let plan (sample: SampleRule) (choice: ModelChoice) (solver: QcqpSolver) (state: State) : Eval<State> =
@@ -146,13 +124,13 @@ module Steps =
     let internal tryTarget (state: State) (move: Move) : float[] option =
         let here, there = State.view state move.Frame.Centre, expected move
 
-        let promises =
-            Merit.value state.Setup there state.Merit < here.Objective - Rounding * abs here.Objective
-            || Merit.infeasibility state.Setup there state.Merit < (1.0 - LeastRestoration) * here.Infeasibility
+        let predictsGain =
+            Merit.value state.Setup there state.Merit < here.Objective - rounding * abs here.Objective
+            || Merit.infeasibility state.Setup there state.Merit < (1.0 - Tuning.leastRestoration) * here.Infeasibility
 
         Some(Frame.pointAt move.Step move.Frame)
-        |> Option.filter (fun x -> promises && Vec.isFinite x && (State.tryFind x state).IsNone)
-        |> Option.filter (fun _ -> Vec.norm move.Step > ShortStep || not (Trial.isFeasible move.Frame.Centre))
+        |> Option.filter (fun x -> predictsGain && Vec.isFinite x && (State.tryFind x state).IsNone)
+        |> Option.filter (fun _ -> Vec.norm move.Step > Tuning.shortStep || not (Trial.isFeasible move.Frame.Centre))
 
     /// The move with the trial at its target, once that is in the pool.
     let internal reach (state: State) (move: Move) (target: float[] option) : Move = {
@@ -170,7 +148,7 @@ module Steps =
     let private dominates (state: State) (rival: Trial) (trial: Trial) : bool =
         let before, after = State.view state rival, State.view state trial
 
-        Merit.hasValues trial
+        State.canModel state trial
         && after.Objective < before.Objective
         && after.Infeasibility <= before.Infeasibility
 

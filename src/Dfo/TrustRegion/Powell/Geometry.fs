@@ -12,8 +12,7 @@ type Inspection = State -> (int * float[]) option
 module Geometry =
 
     /// A point is far beyond this many radii (Langouët and Sinoquet, step 2(b)).
-    [<Literal>]
-    let private Far: float = 2.0
+    let private far: float = 2.0
 
     /// The peak of a point's Lagrange polynomial, well inside the trust region and much nearer than the point.
     let private successor (peak: Search) (index: int) (distance: float) (state: State) : float[] =
@@ -32,7 +31,7 @@ module Geometry =
         let distances = InterpolationSet.distances state.Set
         let index = Vec.indexOfMax distances
 
-        if distances[index] > Far * state.Radius && not (isAccurate state) then
+        if distances[index] > far * state.Radius && not (isAccurate state) then
             Some(index, successor peak index distances[index] state)
         else
             None
@@ -54,7 +53,7 @@ module Geometry =
             if state.Roughness * pown distances[index] 3 * abs height > tolerated then Some(index, z) else None
 
         Seq.init distances.Length id
-        |> Seq.filter (fun index -> distances[index] > Far * state.Radius)
+        |> Seq.filter (fun index -> distances[index] > far * state.Radius)
         |> Seq.sortByDescending (fun index -> distances[index])
         |> Seq.tryPick harmful
 
@@ -70,13 +69,16 @@ module Geometry =
         | Phase.Short _
         | Phase.Doubtful _ ->
             match inspect state with
-            | Some(index, z) when state.Chart.Setup.Width > 1 ->
-                Batch.withGeometryStep z state
+            | Some(index, z) ->
+                let centre = State.centre state
+
+                Moves.evaluate
+                    [ z ]
+                    (State.predict z state)
+                    (centre, max state.Resolution (Vec.distance z centre))
+                    state
                 |> Eval.map (fun (move, state) ->
                     Update.replace index move { state with Phase = Phase.Ready }
                     |> Update.absorbOthers state.Set.Points.Length)
-            | Some(index, z) ->
-                State.evaluate z (State.predict z state) state
-                |> Eval.map (fun move -> Update.replace index move { state with Phase = Phase.Ready })
             | None -> Done { state with Phase = if isResolved state then Phase.Resolved else Phase.Ready }
         | _ -> Done state

@@ -1,30 +1,21 @@
 namespace Dfo.TrustRegion.Powell
 
 open Dfo.Numerics
+open Dfo.Geometry
+open Dfo.TrustRegion
 
 /// The two radii: Δ follows the quality of the steps, and its floor ρ only falls.
 [<RequireQualifiedAccess>]
 module Radius =
 
-    /// A step is poor up to this ratio of the true decrease to the predicted one (Lakhmiri, (4.23)).
-    [<Literal>]
-    let internal Poor: float = 0.1
-
-    /// A step is good above this ratio.
-    [<Literal>]
-    let private Good: float = 0.7
-
     /// Steps this many times the first one show that the objective has no minimum.
-    [<Literal>]
-    let private Divergent: float = 1e50
-
+    let private divergent: float = 1e50
     /// Points closer than this share of their coordinates have no digits left between them.
-    [<Literal>]
-    let private Rounding: float = 1e-14
+    let private rounding: float = 1e-14
 
     /// Δ close to ρ becomes ρ, which saves a poor step before the resolution may fall.
     let private withRadius (radius: float) (state: State) : State =
-        if radius > Divergent then
+        if radius > divergent then
             { state with Phase = Phase.Finished }
         else
             { state with Radius = if radius <= 1.5 * state.Resolution then state.Resolution else radius }
@@ -34,17 +25,16 @@ module Radius =
         match state.Phase with
         | Phase.Short _ -> withRadius (0.1 * state.Radius) state
         | Phase.Moved move ->
-            match State.ratio move state with
-            | ratio when ratio > Good -> withRadius (max (0.5 * state.Radius) (2.0 * move.Length)) state
-            | ratio when ratio > Poor -> withRadius (max (0.5 * state.Radius) move.Length) state
-            | _ -> withRadius (0.5 * min state.Radius move.Length) state
+            withRadius
+                (state.Radius * Parts.radiusFactor RadiusUpdate.usual (State.result move state) state.Chart.Parts)
+                state
         | _ -> state
 
     /// Step 2(c): the next resolution (Lakhmiri, (4.24) and (4.25)), or the end after the final one.
     let internal refine (final: float) (state: State) : State =
         match state.Phase with
         | Phase.Resolved ->
-            let current, final = state.Resolution, max final (Rounding * Vec.normInfinity (State.centre state))
+            let current, final = state.Resolution, max final (rounding * Vec.normInfinity (State.centre state))
 
             let next =
                 if current <= 16.0 * final then final

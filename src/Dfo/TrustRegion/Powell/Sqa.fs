@@ -29,11 +29,14 @@ module Sqa =
         Metric = Metric.learned
     }
 
-    /// The solver.
-    let create (options: SqaOptions) : Solver<State> =
+    /// The solver, with some of its parts replaced.
+    let createWith (parts: Parts) (options: SqaOptions) : Solver<State> =
         Step.trustRegion Search.truncated
         >=> Stage.update (Radius.adapt >> Update.absorb options.Capacity)
         >=> Geometry.mend (Geometry.byDistance (Search.bothWays Search.truncated))
         >=> Stage.update options.Metric
-        |> Powell.define "sqa" options.Points options.FinalResolution
+        |> Powell.defineWith parts "sqa" options.Points options.FinalResolution
         |> Method.described "Quadratic models on 2n + 1 points, for smooth problems with known constraints"
+
+    /// The solver.
+    let create (options: SqaOptions) : Solver<State> = createWith Parts.own options

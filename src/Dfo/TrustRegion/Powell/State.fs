@@ -3,6 +3,7 @@ namespace Dfo.TrustRegion.Powell
 open Dfo
 open Dfo.Numerics
 open Dfo.Models
+open Dfo.Geometry
 
 /// An evaluated step from the centre.
 [<NoEquality; NoComparison>]
@@ -71,10 +72,6 @@ type State = {
 [<RequireQualifiedAccess>]
 module State =
 
-    /// A failed step is tried once more at this share of its length, since a failure may be a single point.
-    [<Literal>]
-    let private Retreat: float = 0.7
-
     /// The best point, in the chart.
     let centre (state: State) : float[] = state.Set.Points[state.Set.Centre]
 
@@ -83,7 +80,7 @@ module State =
 
     /// The known constraints within a distance of the centre.
     let neighbourhood (radius: float) (state: State) : Neighbourhood = {
-        Known = state.Chart.Region
+        Known = state.Chart.Coordinates.Region
         Middle = centre state
         Reach = radius
     }
@@ -104,7 +101,8 @@ module State =
     let internal observe (state: State) (trial: Trial) : float option =
         let value = trial.Objective / state.ValueUnit
         let held = InterpolationSet.valuesOf 0 state.Set
-        if Moderation.next Output.Objective held value = value then Some value else None
+        let isSound = Classification.canModel state.Chart.Traits ((model state).Value * state.ValueUnit) trial
+        if isSound && Moderation.next Output.Objective held value = value then Some value else None
 
     let private evaluateOnce (z: float[]) (predicted: float) (state: State) : Eval<Move> =
         Eval.evaluate (Chart.toProblem z state.Chart)
@@ -115,7 +113,7 @@ module State =
         match move.Observed with
         | Some _ -> Done move
         | None ->
-            let nearer = Vec.addScaled Retreat (Vec.subtract move.Target (centre state)) (centre state)
+            let nearer = Vec.addScaled Tuning.retreat (Vec.subtract move.Target (centre state)) (centre state)
             evaluateOnce nearer (predict nearer state) state
 
     /// Evaluates a point of the chart with this predicted change, and if that fails another on the way to it.
@@ -129,6 +127,17 @@ module State =
     let ratio (move: Move) (state: State) : float =
         move.Observed |> Option.fold (fun _ value -> (value - (model state).Value) / move.Predicted) -1.0
 
+    /// How a move went, for the acceptance and the radius rule. A step that fails shows no reduction.
+    let internal result (move: Move) (state: State) : StepResult =
+        let reduction =
+            move.Observed
+            |> Option.fold (fun _ value -> ((model state).Value - value) * state.ValueUnit) -infinity
+
+        StepResult(reduction, ratio move state, min 1.0 (move.Length / state.Radius))
+
     /// The trust region in the problem's variables.
     let internal shape (state: State) : Shape =
-        Shape.Ball(Chart.toProblem (centre state) state.Chart, Vec.scale state.Radius (Chart.extents state.Chart))
+        Shape.Ball(
+            Chart.toProblem (centre state) state.Chart,
+            Vec.scale state.Radius (Coordinates.extents state.Chart.Coordinates)
+        )

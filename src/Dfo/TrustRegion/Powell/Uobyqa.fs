@@ -20,8 +20,7 @@ type UobyqaOptions = {
 module Uobyqa =
 
     /// An iteration costs O(n⁴), and the first sample O(n⁶): minutes at this size.
-    [<Literal>]
-    let private MostVariables: int = 100
+    let private mostVariables: int = 100
 
     /// Lakhmiri's geometry step.
     let defaults: UobyqaOptions = { Peak = Search.peakByEigenvector; FinalResolution = 1e-8; Metric = Metric.learned }
@@ -31,17 +30,20 @@ module Uobyqa =
     let private objection (setup: Setup) : string option =
         let n = Setup.dimension setup
 
-        if n > MostVariables then
-            Some $"uobyqa cannot treat more than {MostVariables} variables; sqa can"
+        if n > mostVariables then
+            Some $"uobyqa cannot treat more than {mostVariables} variables; sqa can"
         else
             None
 
-    /// The solver.
-    let create (options: UobyqaOptions) : Solver<State> =
+    /// The solver, with some of its parts replaced.
+    let createWith (parts: Parts) (options: UobyqaOptions) : Solver<State> =
         Step.trustRegion Search.exact
         >=> Stage.update (Radius.adapt >> Update.absorb full)
         >=> Geometry.mend (Geometry.byErrorBound options.Peak)
         >=> Stage.update options.Metric
-        |> Powell.define "uobyqa" full options.FinalResolution
+        |> Powell.defineWith parts "uobyqa" full options.FinalResolution
         |> Method.described "Full quadratic models, for smooth problems in few variables"
         |> Method.refusing objection
+
+    /// The solver.
+    let create (options: UobyqaOptions) : Solver<State> = createWith Parts.own options

@@ -2,18 +2,12 @@ namespace Dfo.TrustRegion.Powell
 
 open Dfo.Numerics
 open Dfo.Models
+open Dfo.Geometry
+open Dfo.TrustRegion
 
 /// Takes new points into the set.
 [<RequireQualifiedAccess>]
 module Update =
-
-    /// A point is added only if it tells this much about new curvature; less would make the system ill-conditioned.
-    [<Literal>]
-    let private Novel: float = 1e-3
-
-    /// A ratio up to this shows a model that knows next to nothing.
-    [<Literal>]
-    let private Useless: float = 0.01
 
     /// Records the model's error at a new point, and what it says of the third derivatives (Lakhmiri, (4.22)).
     let private learn (move: Move) (value: float) (assessment: Assessment) (state: State) : State =
@@ -31,10 +25,10 @@ module Update =
                 Age = state.Age + 1
         }
 
-    /// Makes the new point the centre if it is the best so far.
-    let private settle (index: int) (changed: InterpolationSet option) (state: State) : State =
+    /// Makes the new point the centre if it is accepted and lower.
+    let private settle (isAccepted: bool) (index: int) (changed: InterpolationSet option) (state: State) : State =
         match changed with
-        | Some set when set.Outputs[index][0] < set.Outputs[set.Centre][0] -> {
+        | Some set when isAccepted && set.Outputs[index][0] < set.Outputs[set.Centre][0] -> {
             state with
                 Set = InterpolationSet.recentre index set
           }
@@ -49,7 +43,7 @@ module Update =
         let value = move.Observed |> Option.defaultValue ((State.model state).Value + abs move.Predicted)
 
         learn move value assessment state
-        |> settle index (InterpolationSet.tryReplace index assessment [| value |] state.Set)
+        |> settle true index (InterpolationSet.tryReplace index assessment [| value |] state.Set)
 
     /// The weight of a point's distance against its denominator: the eighth power. (4.21) squared has the sixth, which
     /// clears far points later.
@@ -80,7 +74,7 @@ module Update =
     let private forgetIfMisled (ratio: float) (state: State) : State =
         let slopeOf (set: InterpolationSet) : float = Vec.norm set.Models[0].Slope
 
-        if ratio > Useless then
+        if ratio > Tuning.uselessRatio then
             { state with Misled = 0 }
         else
             let fresh = InterpolationSet.forget 0 state.Set
@@ -89,15 +83,16 @@ module Update =
             elif state.Misled < 2 then { state with Misled = state.Misled + 1 }
             else { state with Set = fresh; Misled = 0 }
 
-    let private admit (capacity: int) (move: Move) (value: float) (state: State) : State =
+    let private admit (isAccepted: bool) (capacity: int) (move: Move) (value: float) (state: State) : State =
         let assessment, count = InterpolationSet.assess move.Target state.Set, state.Set.Points.Length
         let informed = learn move value assessment state
 
-        if count < capacity && assessment.Novelty > Novel then
-            settle count (InterpolationSet.tryAdd assessment [| value |] state.Set) informed
+        if count < capacity && assessment.Novelty > Tuning.leastNovelty then
+            settle isAccepted count (InterpolationSet.tryAdd assessment [| value |] state.Set) informed
         else
-            match leaving (value < (State.model state).Value) assessment state with
-            | Some index -> settle index (InterpolationSet.tryReplace index assessment [| value |] state.Set) informed
+            match leaving (isAccepted && value < (State.model state).Value) assessment state with
+            | Some index ->
+                settle isAccepted index (InterpolationSet.tryReplace index assessment [| value |] state.Set) informed
             | None -> informed
 
     /// The other points of a batch join the set as steps do, each in the place of another once there are so many.
@@ -106,7 +101,7 @@ module Update =
             if state.Phase.IsDegenerate then
                 state
             else
-                admit capacity (State.moveTo z (State.predict z state) (Some value) state) value state
+                admit true capacity (State.moveTo z (State.predict z state) (Some value) state) value state
 
         if state.Others.IsEmpty then state else List.fold take { state with Others = [] } state.Others
 
@@ -114,14 +109,17 @@ module Update =
     /// `capacity n` of them, and so do the others of its batch. A poor step casts doubt on the model, and so does a
     /// failure, which stays out of the set.
     let absorb (capacity: int -> int) (state: State) : State =
-        let room = capacity state.Chart.Origin.Length
+        let room = capacity state.Chart.Dimension
 
         match state.Phase with
         | Phase.Moved({ Observed = Some value } as move) ->
             let ratio = State.ratio move state
 
-            { state with Phase = if ratio > Radius.Poor then Phase.Ready else Phase.Doubtful move }
-            |> admit room move value
+            {
+                state with
+                    Phase = if ratio > RadiusUpdate.usual.PoorRatio then Phase.Ready else Phase.Doubtful move
+            }
+            |> admit (Parts.accepts (State.result move state) state.Chart.Parts) room move value
             |> forgetIfMisled ratio
             |> absorbOthers room
         | Phase.Moved move -> absorbOthers room { state with Phase = Phase.Doubtful move; Errors = [] }

@@ -1,0 +1,130 @@
+namespace Dfo.DirectSearch
+
+open Dfo
+
+/// The incumbents under constraints. It needs no mesh: see the `ProgressiveBarrier` module.
+type Barrier = {
+    /// The best trial by `Trial.order`: the feasible incumbent, once there is one.
+    Best: Trial
+    /// The undominated infeasible trials within the threshold, by falling h. The first is the infeasible incumbent.
+    Front: Trial list
+    /// h_max.
+    Threshold: float
+}
+
+/// What a trial, or the best trial of an iteration, does for the incumbents (Peyrega, 5.2.3). From worst to best.
+[<RequireQualifiedAccess>]
+type Verdict =
+    | Unsuccessful
+    /// Less infeasible than the infeasible incumbent, at a higher objective.
+    | Improving
+    /// Better than an incumbent, and worse in nothing.
+    | Dominating
+
+namespace Dfo
+
+open Dfo.DirectSearch
+
+/// A feasible and an infeasible incumbent, and a falling threshold on the violation of the second.
+type ProgressiveBarrier = Barrier
+
+/// The progressive barrier (Peyrega, 5.2.3), for any solver: start it from the first trials, look around its `centres`,
+/// and `update` it with the trials of each iteration.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module ProgressiveBarrier =
+
+    /// ρ: by this share the infeasible incumbent's objective must be lower to make it the primary centre.
+    let private trigger: float = 0.1
+    /// A longer front would slow every step. The threshold then falls below its most infeasible trial.
+    let private longestFront: int = 64
+
+    /// x_F.
+    let feasibleIncumbent (barrier: Barrier) : Trial option =
+        Some barrier.Best |> Option.filter Trial.isFeasible
+
+    /// x_I.
+    let infeasibleIncumbent (barrier: Barrier) : Trial option = List.tryHead barrier.Front
+
+    /// The primary poll centre, and the secondary one if there are two incumbents.
+    let centres (barrier: Barrier) : Trial * Trial option =
+        match feasibleIncumbent barrier, infeasibleIncumbent barrier with
+        | Some feasible, Some infeasible when
+            infeasible.Objective < feasible.Objective - trigger * abs feasible.Objective
+            ->
+            infeasible, Some feasible
+        | Some feasible, infeasible -> feasible, infeasible
+        | None, Some infeasible -> infeasible, None
+        | None, None -> barrier.Best, None
+
+    let private isWithin (barrier: Barrier) (trial: Trial) : bool =
+        trial.Standing.IsInfeasible
+        && trial.Infeasibility <= barrier.Threshold
+        && trial.Infeasibility < infinity
+
+    let private isNoWorse (rival: Trial) (trial: Trial) : bool =
+        trial.Infeasibility <= rival.Infeasibility && trial.Objective <= rival.Objective
+
+    /// What a trial would do for the incumbents.
+    let judge (trial: Trial) (barrier: Barrier) : Verdict =
+        match barrier.Front with
+        | _ when Trial.beats barrier.Best trial && (Trial.isFeasible trial || barrier.Front.IsEmpty) ->
+            Verdict.Dominating
+        | _ when not (isWithin barrier trial) -> Verdict.Unsuccessful
+        | [] -> Verdict.Improving
+        | incumbent :: _ when isNoWorse trial incumbent -> Verdict.Unsuccessful
+        | incumbent :: _ when isNoWorse incumbent trial -> Verdict.Dominating
+        | incumbent :: _ when trial.Infeasibility < incumbent.Infeasibility -> Verdict.Improving
+        | _ -> Verdict.Unsuccessful
+
+    /// The front with a trial that none of it dominates, in its place.
+    let private insert (trial: Trial) (front: Trial list) : Trial list =
+        let worse = front |> List.takeWhile (fun rival -> rival.Infeasibility >= trial.Infeasibility)
+        List.filter (fun rival -> not (isNoWorse rival trial)) worse @ trial :: List.skip worse.Length front
+
+    /// Takes a trial in. The threshold stays as it is, unless the front is full.
+    let internal admit (barrier: Barrier) (trial: Trial) : Barrier =
+        let best = if Trial.beats barrier.Best trial then trial else barrier.Best
+
+        if isWithin barrier trial && not (barrier.Front |> List.exists (isNoWorse trial)) then
+            match insert trial barrier.Front with
+            | _ :: next :: _ as front when front.Length > longestFront -> {
+                Best = best
+                Front = front.Tail
+                Threshold = next.Infeasibility
+              }
+            | front -> { barrier with Best = best; Front = front }
+        else
+            { barrier with Best = best }
+
+    /// The barrier of at least one trial, newest first as `Start.evaluate` gives them, with no threshold yet.
+    let ofTrials (trials: Trial list) : Barrier =
+        let oldestFirst = List.rev trials
+        List.fold admit { Best = oldestFirst.Head; Front = []; Threshold = infinity } oldestFirst
+
+    /// Sets the threshold, and drops the trials beyond it.
+    let internal lowerTo (threshold: float) (barrier: Barrier) : Barrier = {
+        barrier with
+            Threshold = min threshold barrier.Threshold
+            Front = barrier.Front |> List.skipWhile (fun trial -> trial.Infeasibility > threshold)
+    }
+
+    /// The threshold after an iteration that took the barrier from before to after: the h of the infeasible incumbent
+    /// before it. After an improving iteration it is the largest h below that, moved by a weight toward the least h.
+    let internal nextThreshold (weight: float) (isImproving: bool) (before: Barrier) (after: Barrier) : float =
+        match infeasibleIncumbent before with
+        | None -> after.Threshold
+        | Some incumbent when isImproving ->
+            match after.Front |> List.map _.Infeasibility |> List.filter (fun h -> h < incumbent.Infeasibility) with
+            | [] -> incumbent.Infeasibility
+            | lower -> max (List.last lower) ((1.0 - weight) * lower.Head + weight * List.last lower)
+        | Some incumbent -> incumbent.Infeasibility
+
+    /// Takes in the trials of an iteration that has this verdict, oldest first, and lowers the threshold.
+    let internal close (verdict: Verdict) (trials: Trial list) (barrier: Barrier) : Barrier =
+        let after = List.fold admit barrier trials
+        lowerTo (nextThreshold 0.0 verdict.IsImproving barrier after) after
+
+    /// Ends an iteration: takes its trials in and lowers the threshold. The verdict is that of the best of them.
+    let update (trials: Trial list) (barrier: Barrier) : Barrier * Verdict =
+        let verdict = trials |> List.fold (fun best trial -> max best (judge trial barrier)) Verdict.Unsuccessful
+        close verdict trials barrier, verdict

@@ -1,0 +1,201 @@
+namespace Dfo.Portfolios
+
+open System
+open Dfo
+open Dfo.Numerics
+open Dfo.Geometry
+open Dfo.Samples
+open Dfo.Decomposition
+open Dfo.DirectSearch
+open Dfo.TrustRegion
+open Dfo.Strategies
+// Last, so that `Tuning` is this folder's.
+open Dfo.Portfolios
+
+/// The default solver, as a list of phases.
+[<RequireQualifiedAccess>]
+module Auto =
+
+    let private isGranular (situation: Situation) : bool =
+        Feature.isIn situation.Setup Feature.Granular
+
+    /// Steps in a few variables cannot follow an equality.
+    let private suitsSubspaces (situation: Situation) : bool =
+        Setup.dimension situation.Setup >= Tuning.manyVariables
+        && not (Feature.isIn situation.Setup Feature.Equalities)
+
+    let private hasManyFailures (report: PhaseReport) : bool =
+        float report.Failures > Tuning.manyFailures * float report.Evaluations
+
+    let private isAmongFailures (situation: Situation) : bool =
+        not (isGranular situation) && situation.Reports |> List.truncate 3 |> List.exists hasManyFailures
+
+    /// Nothing tells in advance whether models or subspaces do better among many variables, so the first phases are
+    /// turns of each. This is the gain that the phase of an index needs, if it is one of them.
+    let private turnGain (index: int) (situation: Situation) : float option =
+        if suitsSubspaces situation && not (isGranular situation) then
+            List.tryItem index Tuning.turnGains
+        else
+            None
+
+    /// `trsqp`, or `sqa`, which among many variables needs no more evaluations and much less time. It takes no blackbox
+    /// constraints, and batches and warm starts are left to `trsqp`, whose models take any sample.
+    let private models (situation: Situation) : Solver =
+        let setup = situation.Setup
+        let isPlain = setup.Constraints.Length = 0 && setup.Earlier.IsEmpty && not (Batch.holds 2 setup)
+
+        let solver: Solver =
+            if isPlain && Setup.dimension setup > Tuning.manyVariables then
+                Sqa.create { Sqa.defaults with Capacity = fun n -> 2 * n + 1 + min (2 * n) Tuning.mostExtraPoints }
+            else
+                Trsqp.create { Trsqp.defaults with FinalRadius = Tuning.finalRadius }
+
+        if isGranular situation then RealVariables.only (Method.boxed solver) else solver
+
+    let private localMads: Solver = Mads.createLocal Walls.madsOptions
+
+    /// Its workers fill whole batches, and wait for each other so that the run does not depend on timing.
+    let private psdMads (situation: Situation) : Solver =
+        let workers = Tuning.workers + Batch.idle Tuning.workers situation.Setup
+        PsdMads.create { PsdMads.defaults with Workers = Some workers; Pacing = Pacing.Synchronous }
+
+    /// A first step along each variable. The start counts too, since the best point's values may be near zero.
+    let private firstSteps (situation: Situation) : float[] =
+        let guess x = Scaling.guess x situation.Setup
+
+        Array.map2 max (guess situation.Setup.Starts.Head) (guess situation.Best.X)
+        |> Array.map2 max situation.Setup.Granularity
+
+    /// From the best point, with a sample of a radius in first steps.
+    let private sampledAt (radius: Setup -> float) (situation: Situation) : Eval<Setup> =
+        let setup = Situation.startingAt situation.Best.X situation
+        Done { setup with Scales = Some(Vec.scale (radius setup) (firstSteps situation)) }
+
+    /// From a random point with values, one to three first steps from the best one in turn. Draws come nearer while
+    /// they fail, and go further while they land on the best point's plateau.
+    let private furtherOff (situation: Situation) : Eval<Setup> =
+        let setup, best, steps = Situation.startingAt situation.Best.X situation, situation.Best, firstSteps situation
+
+        let draw distance rng =
+            let offsets, rng = Rng.array steps.Length Rng.normal rng
+            Setup.snap (Vec.addScaled distance (Vec.multiply offsets steps) best.X) setup, rng
+
+        let isLevel (trial: Trial) =
+            Trial.hasValues trial && Trial.outputs trial = Trial.outputs best
+
+        let isWanted (trial: Trial) =
+            Trial.hasValues trial && not (isLevel trial)
+
+        let growth (trials: Trial[]) =
+            if Array.exists isLevel trials then Tuning.afterPlateau
+            elif trials |> Array.forall _.Standing.IsRejected then Tuning.afterRejection
+            else Tuning.afterFailure
+
+        (float (1 + Situation.tries "restart" situation % 3), Rng.ofSeed setup.Seed)
+        ||> Batch.drawUntil (isWanted, growth, Tuning.restartDraws) setup draw
+        |> Eval.map (fun trials ->
+            match Array.filter isWanted trials with
+            | [||] -> setup
+            | found -> { setup with Starts = [ (Trial.best found).X ] })
+
+    /// A phase of `auto`, with its patience. Among failures all but `refine` end early, since better regions are likely.
+    /// Direct search among many variables leaves the last digits to the models.
+    let private phase (name: string) (patience: int) (solver: Situation -> Solver) (purpose: string) : Phase =
+        let pace (situation: Situation) (soFar: PhaseReport) : Pace =
+            let setup, isSearch = situation.Setup, name = "poll" || name = "subspaces"
+            // With many variables a batch is a small part of a gradient, and its points count in full.
+            let sweep = Setup.dimension setup + 2 * Batch.size setup
+
+            match turnGain situation.Finished situation with
+            | Some gain -> { Gain = gain; Within = Tuning.turnPatience * sweep }
+            | None when hasManyFailures soFar && name <> "refine" -> {
+                Gain = Tuning.gainAmongFailures
+                Within = Phase.gradients Tuning.patienceAmongFailures setup
+              }
+            | None when isSearch && suitsSubspaces situation -> {
+                Gain = Tuning.searchGainAmongMany
+                Within = Tuning.searchPatienceAmongMany * sweep
+              }
+            | None -> { Gain = Tuning.gain; Within = Phase.gradients patience setup }
+
+        { Phase.choosing name solver with Purpose = purpose; Pace = pace }
+
+    let private descend: Phase =
+        phase "descend" Tuning.firstPatience models "from the start"
+        |> Phase.preparing (_.Setup >> Done)
+        |> Phase.onlyIf (fun situation -> not (isGranular situation || situation.Tries.ContainsKey "descend"))
+
+    /// Noise and kinks shrink a trust region too early.
+    let private refine: Phase =
+        phase "refine" Tuning.laterPatience models "with a fresh sample around the best point"
+        |> Phase.preparing (sampledAt (fun _ -> Tuning.refiningRadius))
+        |> Phase.onlyIf (fun situation -> Array.contains 0.0 situation.Setup.Granularity)
+
+    /// Failures shrink a trust region while long steps are still to be had. The radius is random, or a second sample
+    /// around the same point would be the first again.
+    let private widen: Phase =
+        phase "widen" Tuning.laterPatience models "with a wide sample, to see past the failures"
+        |> Phase.preparing (sampledAt (fun setup -> 0.6 + 0.8 * fst (Rng.uniform (Rng.ofSeed setup.Seed))))
+
+    let private poll: Phase =
+        phase
+            "poll"
+            Tuning.searchPatience
+            (fun _ -> localMads)
+            "for what models miss: failures, steps and whole numbers"
+        |> Phase.preparing (fun situation ->
+            Done {
+                Situation.startingAt situation.Best.X situation with
+                    Earlier = List.truncate Tuning.warmTrials situation.Trials
+            })
+
+    /// It finds what a model of very many variables smooths over.
+    let private subspaces: Phase =
+        phase "subspaces" Tuning.searchPatience psdMads "in a few variables at a time"
+        |> Phase.onlyIf suitsSubspaces
+
+    let private resume: Phase = phase "resume" Tuning.firstPatience _.Paused[1] "from where it stopped"
+
+    /// Only with a budget, or the run would never end.
+    let private restart: Phase =
+        let solver (situation: Situation) =
+            if isGranular situation then localMads else models situation
+
+        phase "restart" Tuning.laterPatience solver "from further off, in search of a better minimum"
+        |> Phase.preparing furtherOff
+        |> Phase.onlyIf _.Setup.Budget.IsSome
+
+    /// The phase as the turn that follows one with such a report.
+    let private turnAfter (follows: PhaseReport -> bool) (phase: Phase) : Phase =
+        phase
+        |> Phase.upTo Int32.MaxValue
+        |> Phase.onlyIf (fun situation ->
+            (turnGain (situation.Finished - 1) situation).IsSome && follows situation.Reports.Head)
+
+    /// The phases, by preference. After each gain all may run again.
+    let phases: Phase list = [
+        descend
+        subspaces |> turnAfter (fun last -> last.Name <> subspaces.Name)
+        refine |> turnAfter (fun last -> last.Name = subspaces.Name && last.Gained)
+        resume
+        |> turnAfter (fun last -> last.Name = subspaces.Name && not last.Gained)
+        |> Phase.onlyIf (fun situation -> situation.Paused.Length > 1)
+        subspaces
+        widen |> Phase.onlyIf isAmongFailures
+        refine |> Phase.onlyIf (fun situation -> not (isGranular situation || isAmongFailures situation))
+        poll
+        restart |> Phase.onlyIf isAmongFailures |> Phase.upTo 2
+        refine
+        restart |> Phase.lastResort
+    ]
+
+    /// The solver that always runs the first of these phases that is due, until none is: `Solver.auto` with `phases`.
+    let create (phases: Phase list) : Solver<Wrapped<AutoState>> =
+        let firstBatch (setup: Setup) =
+            if Feature.isIn setup Feature.Granular then [||] else InitialSample.withStart Scaling.guess setup
+
+        Portfolio.define "auto" firstBatch phases
+        |> Method.described
+            "The default: models where they work, direct search where not, and restarts while budget remains"
+        |> Method.treating DirectSearch.features
+        |> LinearConstraints.around (LinearConstraints.converting Converter.Svd)

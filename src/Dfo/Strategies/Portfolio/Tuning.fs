@@ -1,0 +1,35 @@
+namespace Dfo.Portfolios
+
+/// The numbers of `auto`. They were tuned on the suites of `dfo bench`, those for failures on STYRENE, and those for many
+/// variables on the scalable problems. A gain is a share of the objective, and a patience counts n + 1 evaluations.
+[<RequireQualifiedAccess>]
+module internal Tuning =
+
+    /// The gain that a phase must make to go on.
+    let gain: float = 1e-6
+    /// The patience of the first descent, of direct search, and of a descent from a new sample.
+    let firstPatience, searchPatience, laterPatience = 12, 10, 8
+    /// The radius at which a descent ends, in first steps.
+    let finalRadius: float = 1e-7
+    /// The radius of the new sample around the best point, in first steps.
+    let refiningRadius: float = 0.1
+    /// Direct search is told of so many of the latest trials.
+    let warmTrials: int = 500
+    /// Where more than this share of a phase's evaluations fail, hidden constraints decide where it ends.
+    let manyFailures: float = 0.15
+    /// A phase then needs this gain within this patience: refining there costs many evaluations.
+    let gainAmongFailures, patienceAmongFailures = 1e-2, 4
+    /// A restart draws at most so many batches to find a point with values.
+    let restartDraws: int = 60
+    /// The factor on its distance after a draw on a plateau, one that broke a known constraint, and one that failed.
+    let afterPlateau, afterRejection, afterFailure = 1.15, 0.8, 0.95
+    /// From so many variables on PSD-MADS takes part, and above them `sqa` replaces `trsqp`.
+    let manyVariables: int = 50
+    /// PSD-MADS has at least so many workers, as in its paper.
+    let workers: int = 12
+    /// `sqa` keeps twice its usual points, but at most so many more: time and memory go with their square.
+    let mostExtraPoints: int = 500
+    /// Among many variables the first phases are turns of models and PSD-MADS, which need these gains.
+    let turnGains: float list = [ 0.1; 0.03; 3e-3; 3e-3 ]
+    /// The patience of a turn; and the gain and patience of direct search after the turns.
+    let turnPatience, searchGainAmongMany, searchPatienceAmongMany = 4, 1e-4, 6

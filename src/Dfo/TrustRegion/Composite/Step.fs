@@ -1,0 +1,188 @@
+namespace Dfo.TrustRegion.Composite
+
+open System
+open Dfo
+open Dfo.Numerics
+open Dfo.Subproblems
+open Dfo.Geometry
+open Dfo.Models
+open Dfo.Samples
+
+/// The stages that plan a step on the models, and evaluate it.
+[<RequireQualifiedAccess>]
+module Step =
+
+    let private coordinates (state: State) : Coordinates =
+        Coordinates.forStep (Axes.Skewed state.Axes) state.Centre.X state.Setup
+
+    let internal plan (solve: State -> LocalProblem -> CompositeStep) (state: State) : State =
+        let coordinates = coordinates state
+        let known = KnownSet.linearize 1.0 (Array.zeroCreate state.Centre.X.Length) coordinates.Region
+
+        let allowed = {
+            known with
+                InequalityRows = Array.append known.InequalityRows (State.planes state.Failures state)
+        }
+
+        let pose (radius: float) (state: State) =
+            LocalProblem.create state.Setup.Constraints (Ball.within radius allowed) state.Models
+
+        let problem = pose 1.0 state
+        let solution = solve state problem
+        let priced = { state with Multipliers = solution.Multipliers; Penalty = solution.Penalty }
+
+        let stepWithin (radius: float) =
+            let resized = State.resize radius priced
+            Vec.scale radius (solve resized (pose radius resized)).Step
+
+        let planned = {
+            Coordinates = coordinates
+            Allowed = allowed
+            Problem = problem
+            Solution = solution
+            StepWithin = stepWithin
+        }
+
+        { priced with Plan = Some planned }
+
+    let internal byComposite (state: State) : LocalProblem -> CompositeStep =
+        CompositeStep.solve state.Multipliers state.Penalty state.Errors
+
+    /// Plans the step of Byrd and Omojokun: a normal part toward feasibility, and a tangential one that lowers the
+    /// Lagrangian. It aims inside each inequality by the recent error of its model.
+    let composite (state: State) : Eval<State> = Done(plan byComposite state)
+
+    /// Plans the step that another solver of the subproblem gives.
+    let solveBy (solver: StepSolver) (state: State) : Eval<State> =
+        Done(
+            plan
+                (fun state problem ->
+                    ConstrainedStep.solveBy solver problem |> CompositeStep.ofStep state.Penalty problem)
+                state
+        )
+
+    /// The factor on the radius for a poor step. It is near 1: a poor step also mends the model, and at a kink or in
+    /// noise a smaller radius would not help.
+    let private decay (state: State) : float =
+        exp (-(1.0 / state.Options.Patience) / float (state.Centre.X.Length + 1))
+
+    let private attempted
+        (rule: RatioRule)
+        (weight: float)
+        (result: StepResult)
+        (trial: Trial)
+        (plan: Plan)
+        (state: State)
+        : State =
+        let attempt = {
+            Reached = trial
+            Result = result
+            Rule = rule
+            Weight = weight
+            Worsens = state.Centre.Infeasibility > 0.0 && trial.Infeasibility > state.Centre.Infeasibility
+            Curvature = LocalProblem.curvature state.Multipliers plan.Problem
+        }
+
+        { state with Plan = None; Attempt = Some attempt }
+
+    let private evaluateOne (plan: Plan) (state: State) : Eval<State> =
+        Eval.evaluate (State.locate plan plan.Solution.Step)
+        |> Eval.map (fun trial ->
+            let length, slow = Vec.norm plan.Solution.Step, decay state
+
+            match Sample.tryAdd trial state with
+            | None when Sample.canModel state trial ->
+                State.resize (max 0.1 (Tuning.sharpShrinkage * length)) { state with IsInDoubt = true }
+            | None -> Sample.avoid trial { state with IsInDoubt = true }
+            | Some wider ->
+                let reduction = Merit.reduction plan state trial
+                let result = StepResult(reduction, reduction / plan.Solution.PredictedReduction, length)
+                let rule = { RadiusUpdate.usual with Shrinkage = slow; Least = 1.0, slow ** 2.0, slow ** 3.0 }
+                attempted rule 1.0 result trial plan { wider with IsInDoubt = not (result.Ratio > rule.PoorRatio) })
+
+    /// Those in which the gradient is least known, each with a random sign, and then random ones without end.
+    let private directions (state: State) : float[] seq =
+        let n = state.Centre.X.Length
+
+        let random =
+            state.Rng
+            |> Seq.unfold (Rng.array n Rng.normal >> Some)
+            |> Seq.map (Vec.scale (1.0 / sqrt (float n)))
+
+        let leastKnown = Kriging.directionsByDoubt (snd (Sample.choose state)).Kriging
+
+        Seq.append
+            (Seq.map2
+                (fun direction (draw: float[]) -> Vec.scale (Math.CopySign(1.0, draw[0])) direction)
+                leastKnown
+                random)
+            random
+
+    /// The step and those for other radii, and probes around its end: if the step succeeds, they have already measured
+    /// the gradient there. Without a step they are around the centre.
+    let private batch (setup: Setup) (plan: Plan) (state: State) : float[][] =
+        let step, length = plan.Solution.Step, Vec.norm plan.Solution.Step
+
+        let steps, middle, reach =
+            if plan.Solution.PredictedReduction > 0.0 then
+                Batch.steps setup id step (Batch.forOtherRadii length (plan.StepWithin >> Some)),
+                step,
+                max Tuning.shortestProbed length
+            else
+                [], LocalProblem.origin plan.Problem, 1.0
+
+        Batch.probes plan.Allowed middle (Batch.spread * reach) (directions state)
+        |> Seq.append steps
+        |> Seq.map (State.locate plan)
+        |> Batch.whole setup ([ state.Centre; yield! state.Sample; yield! state.Failures ] |> Seq.map _.X)
+
+    /// The best point of a batch stands for the step, and any reduction there counts as fair.
+    let private evaluateBatch (setup: Setup) (plan: Plan) (state: State) : Eval<State> =
+        Eval.evaluateAll (batch setup plan state)
+        |> Eval.map (fun trials ->
+            let absorb (state: State) (trial: Trial) =
+                Sample.tryAdd trial state |> Option.defaultWith (fun () -> Sample.noteFailure trial state)
+
+            let wider =
+                Array.fold absorb { state with Rng = Rng.ofSeed (fst (Rng.below Int32.MaxValue state.Rng)) } trials
+
+            match wider.Sample[state.Sample.Length ..] with
+            | [||] -> State.resize Tuning.sharpShrinkage wider
+            | taken ->
+                let best = Array.maxBy (Merit.reduction plan state) taken
+                let step, reduction = State.stepTo best.X state, Merit.reduction plan state best
+                let predicted = LocalProblem.predictedReduction state.Penalty plan.Problem step
+
+                let ratio =
+                    if predicted > 0.0 then reduction / predicted
+                    elif reduction > 0.0 then 0.5
+                    else -1.0
+
+                let result =
+                    StepResult(reduction, ratio, Vec.norm (if reduction > 0.0 then step else plan.Solution.Step))
+
+                let slow, least =
+                    decay state ** (Tuning.shrinkingShare * float trials.Length), max Tuning.sharpShrinkage
+
+                let poor = if plan.Solution.PredictedReduction > 0.0 then slow ** 3.0 else 0.0
+
+                let rule = {
+                    RadiusUpdate.usual with
+                        PoorRatio = 0.0
+                        Growth = Tuning.batchGrowth
+                        Shrinkage = slow
+                        Least = least slow, least (slow ** 2.0), least poor
+                }
+
+                attempted rule (Tuning.learningShare * float trials.Length) result best plan wider)
+
+    /// Evaluates the planned step, with a batch of other points where there are jobs for them. A step that fails,
+    /// is too large to model or predicts no reduction shrinks the region, and leaves no `StepResult`.
+    let evaluate (state: State) : Eval<State> =
+        let setup = Sample.perIteration state.Setup
+
+        match state.Plan with
+        | None -> Done state
+        | Some plan when Batch.holds 2 setup -> evaluateBatch setup plan state
+        | Some plan when plan.Solution.PredictedReduction > 0.0 -> evaluateOne plan state
+        | Some _ -> Done(State.resize Tuning.sharpShrinkage state)

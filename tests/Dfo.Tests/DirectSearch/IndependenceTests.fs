@@ -1,0 +1,47 @@
+/// Stages of a direct search share neither memory nor random numbers.
+module Dfo.Tests.DirectSearch.IndependenceTests
+
+open Expecto
+open Dfo
+open Dfo.Numerics
+open Dfo.DirectSearch
+
+let private kinked =
+    Problem.minimize (fun x -> Array.max (Array.map abs x) + 0.1 * abs (Array.sum x)) [| 3.0; -2.0; 1.0 |]
+
+let private points seed solver problem =
+    (Solve.runWith { RunOptions.defaults with Seed = seed } solver (Stop.evaluations 300) problem).History
+    |> List.map _.X
+
+[<Tests>]
+let tests =
+    testList "Independent stages" [
+        test "two searches of one iteration draw different numbers" {
+            let drawn = ResizeArray()
+
+            let drawing =
+                Search.ofPoints (fun state ->
+                    drawn.Add(fst (Rng.uniform state.Rng))
+                    [])
+
+            let solver = drawing >=> drawing >=> Mads.iteration Mads.defaults |> DirectSearch.define "drawing"
+            Solve.states solver (Stop.evaluations 300) kinked |> Seq.take 6 |> Seq.iter ignore
+            Expect.isGreaterThanOrEqual drawn.Count 10 "two in each iteration"
+            Expect.equal (Seq.length (Seq.distinct drawn)) drawn.Count "all differ"
+        }
+
+        for name, search in
+            [
+                "none", Stage.skip
+                "another", Search.ofPoints (fun state -> [ Vec.scale 2.0 state.Barrier.Best.X ])
+            ] do
+            test $"the slope search takes its turn when the model search is {name}" {
+                let withSearches searches =
+                    Mads.createLocal { Mads.defaults with ModelSearch = (fun _ -> search); Searches = searches }
+
+                Expect.notEqual
+                    (points 0 (withSearches [ Mads.slopeSearch ]) kinked)
+                    (points 0 (withSearches []) kinked)
+                    "it asks for points"
+            }
+    ]
