@@ -213,15 +213,8 @@ module Session =
     /// Where the solver was looking after its latest iteration, in the user's variables.
     let shape (session: Session) : Shape option =
         let translation = session.Ledger.Translation
-        let point, step = Translation.toUser translation, Translation.stepToUser translation
-
-        session.State
-        |> Option.bind session.Solver.Shape
-        |> Option.map (fun shape ->
-            match shape with
-            | Shape.Frame(centre, halfWidths) -> Shape.Frame(point centre, step halfWidths)
-            | Shape.Ball(centre, radii) -> Shape.Ball(point centre, step radii)
-            | Shape.Simplex vertices -> Shape.Simplex(Array.map point vertices))
+        let toUser = Shape.map (Translation.toUser translation) (fun _ -> Translation.stepToUser translation)
+        session.State |> Option.bind session.Solver.Shape |> Option.map toUser
 
     /// The result so far.
     let result (session: Session) : Result = session.Result

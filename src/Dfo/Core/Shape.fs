@@ -24,3 +24,10 @@ module Shape =
             vertices
             |> Array.map (fun vertex -> Vec.normInfinity (Vec.subtract vertex vertices[0]))
             |> Array.max
+
+    /// The shape in other variables. `extents` takes the norm that combines the reaches along the old axes.
+    let internal map (point: float[] -> float[]) (extents: (float[] -> float) -> float[] -> float[]) : Shape -> Shape =
+        function
+        | Shape.Frame(centre, halfWidths) -> Shape.Frame(point centre, extents (Array.sumBy abs) halfWidths)
+        | Shape.Ball(centre, radii) -> Shape.Ball(point centre, extents Vec.norm radii)
+        | Shape.Simplex vertices -> Shape.Simplex(Array.map point vertices)

@@ -22,15 +22,15 @@ type PsdMadsOptions = {
 /// The state of PSD-MADS.
 [<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type PsdMadsState = internal {
-    Crew: Crew
+    Pool: Pool
 } with
 
     /// x*.
-    member this.Incumbent: Trial = this.Crew.Master.Incumbent
+    member this.Incumbent: Trial = this.Pool.Master.Incumbent
     /// ℓ of the master's mesh size Δᴹ = 4^−ℓ Δ₀.
-    member this.MasterLevel: int = this.Crew.Master.MasterLevel
+    member this.MasterLevel: int = this.Pool.Master.MasterLevel
     /// ℓ of the pollster's mesh size Δ¹.
-    member this.PollsterLevel: int = this.Crew.Master.PollsterLevel
+    member this.PollsterLevel: int = this.Pool.Master.PollsterLevel
 
     member private this.Display: string = this.ToString()
 
@@ -70,9 +70,9 @@ module PsdMads =
         options.Workers |> Option.defaultValue (max usualWorkers setup.Width)
 
     /// MADS(pollster): the recomposed point if there is one, and then a poll in one direction (4.3.2).
-    let private beginPoll (crew: Crew) : Eval<Crew> =
-        let recomposed = Master.tryRecompose crew.Master |> Option.toArray
-        let task, master = Master.pollsterTask crew.Master
+    let private beginPoll (pool: Pool) : Eval<Pool> =
+        let recomposed = Master.tryRecompose pool.Master |> Option.toArray
+        let task, master = Master.pollsterTask pool.Master
 
         let iteration =
             Poll.along Directions.single
@@ -80,15 +80,15 @@ module PsdMads =
             |> Proposal.after (fun _ -> Done [| for x in recomposed -> { Centre = task.Anchor; Point = x } |])
             |> Proposal.opportunistic
 
-        Crew.advance task (Subtask.iterate iteration task) { crew with Master = master; Answers = 0 }
+        Pool.advance task (Subtask.iterate iteration task) { pool with Master = master; Answers = 0 }
 
     /// The next iteration of the first worker in the queue. If its task has ended, it gets another.
-    let private beginIteration (options: PsdMadsOptions) (crew: Crew) : Eval<Crew> =
+    let private beginIteration (options: PsdMadsOptions) (pool: Pool) : Eval<Pool> =
         let task, master =
-            if Subtask.isOver options.TaskEvaluations crew.Queue.Head then
-                Master.nextTask options.Exploration crew.Queue.Head crew.Master
+            if Subtask.isOver options.TaskEvaluations pool.Queue.Head then
+                Master.nextTask options.Exploration pool.Queue.Head pool.Master
             else
-                crew.Queue.Head, crew.Master
+                pool.Queue.Head, pool.Master
 
         let iteration =
             if task.Assignment.Purpose.IsExplore && task.Search.Iteration = 0 then
@@ -99,28 +99,28 @@ module PsdMads =
                 options.WorkerIteration
 
         let task = Master.update task master
-        Crew.advance task (Subtask.iterate iteration task) { crew with Master = master; Queue = crew.Queue.Tail }
+        Pool.advance task (Subtask.iterate iteration task) { pool with Master = master; Queue = pool.Queue.Tail }
 
     /// Fills the width. The pollster has a turn for each round of the regular workers, or its failures alone would
     /// refine the mesh.
-    let private dispatch (options: PsdMadsOptions) (crew: Crew) : Eval<Crew> =
-        let setup = crew.Master.Whole
+    let private dispatch (options: PsdMadsOptions) (pool: Pool) : Eval<Pool> =
+        let setup = pool.Master.Whole
         let workers = workerCount options setup
 
-        let isFull (crew: Crew) =
-            crew.Busy.Length >= setup.Width || not crew.Busy.IsEmpty && crew.Unpaid >= freeTurns * workers
+        let isFull (pool: Pool) =
+            pool.Busy.Length >= setup.Width || not pool.Busy.IsEmpty && pool.Unpaid >= freeTurns * workers
 
-        let isPollDue (crew: Crew) =
-            crew.Answers >= workers - 1
-            && crew.Busy |> List.forall (fun busy -> not busy.Task.Assignment.Purpose.IsPoll)
+        let isPollDue (pool: Pool) =
+            pool.Answers >= workers - 1
+            && pool.Busy |> List.forall (fun busy -> not busy.Task.Assignment.Purpose.IsPoll)
 
         [ 1 .. freeTurns * workers ]
         |> Eval.foldUntil
-            (fun crew -> isFull crew || crew.Queue.IsEmpty && not (isPollDue crew))
-            (fun crew _ -> if isPollDue crew then beginPoll crew else beginIteration options crew)
-            crew
+            (fun pool -> isFull pool || pool.Queue.IsEmpty && not (isPollDue pool))
+            (fun pool _ -> if isPollDue pool then beginPoll pool else beginIteration options pool)
+            pool
 
-    let private start (options: PsdMadsOptions) (traits: Traits) (setup: Setup) : Eval<Crew> =
+    let private start (options: PsdMadsOptions) (traits: Traits) (setup: Setup) : Eval<Pool> =
         DirectSearch.start setup
         |> Eval.map (fun first ->
             let workers = workerCount options setup
@@ -142,16 +142,16 @@ module PsdMads =
             None
 
     let private masterMesh (state: PsdMadsState) : Mesh =
-        Mesh.create state.Crew.Master.Whole |> Mesh.refine state.MasterLevel
+        Mesh.create state.Pool.Master.Whole |> Mesh.refine state.MasterLevel
 
     /// The solver. One step fills the width and takes the results that `Pacing` waits for.
     let create (options: PsdMadsOptions) : Solver<PsdMadsState> =
-        let wrap = Eval.map (fun crew -> { Crew = crew })
+        let wrap = Eval.map (fun pool -> { Pool = pool })
 
         Method.defineWith
             "psd-mads"
             (fun traits -> start options traits >> wrap)
-            (_.Crew >> dispatch options >=> Crew.collect options.Pacing >> wrap)
+            (_.Pool >> dispatch options >=> Pool.collect options.Pacing >> wrap)
         |> Method.described "MADS in small random subspaces side by side: for many variables and many jobs"
         |> Method.treating DirectSearch.features
         |> Method.refusing (fun _ -> objection options)

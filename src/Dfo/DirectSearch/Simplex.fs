@@ -49,12 +49,7 @@ module Simplex =
         trials |> List.ofArray |> List.sortWith Trial.order |> Array.ofList
 
     /// The points of one move: on the line from the worst vertex through the centroid of the others.
-    let private lineOf
-        (coefficients: SimplexCoefficients)
-        (place: float[] -> float[])
-        (kept: float[][])
-        (worst: float[])
-        : Line =
+    let private lineOf (by: SimplexCoefficients) (place: float[] -> float[]) (kept: float[][]) (worst: float[]) : Line =
         let share = Array.create kept.Length (1.0 / float kept.Length)
         let centroid = Mat.addRows kept share (Array.zeroCreate worst.Length)
 
@@ -62,10 +57,10 @@ module Simplex =
             place (Vec.addScaled factor (Vec.subtract centroid worst) centroid)
 
         {
-            Reflected = at coefficients.Reflection
-            Expanded = at (coefficients.Reflection * coefficients.Expansion)
-            Outside = at (coefficients.Reflection * coefficients.Contraction)
-            Inside = at -coefficients.Contraction
+            Reflected = at by.Reflection
+            Expanded = at (by.Reflection * by.Expansion)
+            Outside = at (by.Reflection * by.Contraction)
+            Inside = at -by.Contraction
         }
 
     /// From the most to the least often needed.

@@ -66,21 +66,10 @@ module internal Coordinates =
         locate coordinates.Setup coordinates.Origin coordinates.Axes z
 
     let private polyhedronOf (setup: Setup) (origin: float[]) (axes: Axes) : Polyhedron =
-        let rows = setup.LinearInequalities
-
-        let steps =
-            Polyhedron.box setup.Lower setup.Upper
-            |> Polyhedron.withInequalities (rows |> Array.map _.Coefficients) (rows |> Array.map _.Bound)
-            |> Polyhedron.shift origin
-
-        let through (map: float[] -> float[]) : Hyperplane[] =
-            steps.InequalityRows |> Array.map (fun row -> { row with Normal = map row.Normal })
+        let steps = Polyhedron.ofSetup setup |> Polyhedron.shift origin
 
         match axes with
-        | Axes.Aligned lengths -> {
-            Polyhedron.box (Vec.divide steps.LowerBounds lengths) (Vec.divide steps.UpperBounds lengths) with
-                InequalityRows = through (Vec.multiply lengths)
-          }
+        | Axes.Aligned lengths -> Polyhedron.inUnits lengths steps
         | Axes.Skewed matrix ->
             let bounds = [|
                 for i in 0 .. origin.Length - 1 do
@@ -91,8 +80,9 @@ module internal Coordinates =
                         { Normal = Vec.scale -1.0 matrix[i]; Offset = -steps.LowerBounds[i] }
             |]
 
-            let general = through (fun normal -> Mat.addRows matrix normal (Array.zeroCreate origin.Length))
-            { Polyhedron.whole origin.Length with InequalityRows = Array.append bounds general }
+            let zero = Array.zeroCreate origin.Length
+            let rows = [| for row in steps.InequalityRows -> { row with Normal = Mat.addRows matrix row.Normal zero } |]
+            { Polyhedron.whole origin.Length with InequalityRows = Array.append bounds rows }
 
     /// The coordinates with these axes around a point within the bounds.
     let create (axes: Axes) (origin: float[]) (setup: Setup) : Coordinates = {

@@ -61,15 +61,9 @@ module internal Scaling =
             let outer = int (0.34 * float (seen.Length - 1))
             Math.Clamp(0.1 * abs value, sorted[outer], sorted[seen.Length - 1 - outer])
 
-    /// The length of a step in a variable to which the outputs respond fairly; none if they never respond.
-    let private fairLength
-        (respond: Trial -> float)
-        (setup: Setup)
-        (centre: float[])
-        (i: int)
-        (step: Trial)
-        : Eval<float option> =
-        let above, below = setup.Upper[i] - centre[i], centre[i] - setup.Lower[i]
+    /// The length of a step in a variable to which the outputs respond fairly; zero if they never respond.
+    let private fairLength (respond: Trial -> float) (setup: Setup) (x: float[]) (i: int) (step: Trial) : Eval<float> =
+        let above, below = setup.Upper[i] - x[i], x[i] - setup.Lower[i]
         let room = 0.5 * max above below
 
         let isSettled (bracket: Bracket) =
@@ -84,7 +78,7 @@ module internal Scaling =
             let guess = last.Length * Math.Clamp(1.0 / sqrt last.Response, 1.0 / longestLeap, longestLeap)
             let length = min room (if short < guess && guess < long then guess else sqrt short * sqrt long)
 
-            Eval.evaluate (Array.updateAt i (if length <= above then centre[i] + length else centre[i] - length) centre)
+            Eval.evaluate (Array.updateAt i (if length <= above then x[i] + length else x[i] - length) x)
             |> Eval.map (fun trial -> {
                 Length = length
                 Response = respond trial
@@ -94,14 +88,14 @@ module internal Scaling =
             })
 
         {
-            Length = abs (step.X[i] - centre[i])
+            Length = abs (step.X[i] - x[i])
             Response = respond step
             Short = 0.0
             Long = infinity
             Probes = 0
         }
         |> Eval.repeatUntil isSettled probe
-        |> Eval.map (fun last -> if last.Response > 0.0 && last.Response < infinity then Some last.Length else None)
+        |> Eval.map (fun last -> if last.Response > 0.0 && last.Response < infinity then last.Length else 0.0)
 
     /// Whether a step says something of its variable's scale. A huge objective may be a wrong unit or a penalty:
     /// at a tenth of the step a computed value falls by a power of ten, and a penalty stays or vanishes.
@@ -123,11 +117,9 @@ module internal Scaling =
 
         scales
         |> Array.mapi (fun i scale ->
-            match
-                usable
-                |> Array.filter (fun trial -> trial.X[i] <> centre.X[i])
-                |> Array.map (response largest centre)
-            with
+            let moved = usable |> Array.filter (fun trial -> trial.X[i] <> centre.X[i])
+
+            match Array.map (response largest centre) moved with
             | [| effect |] when effect < littleEffect && widest[i] > 3.0 * scale ->
                 min widest[i] (scale * FirstSteps.share / effect)
             | _ -> scale)
@@ -150,7 +142,7 @@ module internal Scaling =
 
             let rescale (scales: float[]) (i: int) =
                 fairLength (response fair centre) setup centre.X i steps[i]
-                |> Eval.map (Option.fold (fun _ length -> Array.updateAt i length scales) scales)
+                |> Eval.map (fun length -> if length > 0.0 then Array.updateAt i length scales else scales)
 
             return! Eval.fold rescale scales (List.filter isOff (List.rev telling))
         }

@@ -72,10 +72,8 @@ module InterpolationSet =
     let private driftLimit: float = 1e-6
     /// A denominator or novelty below this is rounding noise.
     let private degenerate: float = 1e-14
-
-    /// Lets a nearly degenerate set be factored again, so that the method can go on to mend it.
-    [<Literal>]
-    let private Ridge: float = 1e-13
+    /// Lets a nearly degenerate set be factored again, so that the method can go on to improve it.
+    let private repairRidge: float = 1e-13
 
     let private stepTo (x: float[]) (set: InterpolationSet) : float[] = Vec.subtract x set.Sites[set.Pivot]
 
@@ -146,18 +144,13 @@ module InterpolationSet =
             Fitted = Array.updateAt output (interpolate (valuesOf output set) set) set.Fitted
     }
 
-    let private tryFactor
-        (ridge: float)
-        (centre: int)
-        (points: float[][])
-        (outputs: float[][])
-        : InterpolationSet option =
+    let private tryFactor (ridge: float) (centre: int) (points: float[][]) (rows: float[][]) : InterpolationSet option =
         let offsets = Mat.init points.Length (fun j -> Vec.subtract points[j] points[centre])
 
         InverseSystem.tryCreate ridge centre offsets
         |> Option.map (fun inverse -> {
             Sites = points
-            Rows = outputs
+            Rows = rows
             Pivot = centre
             Base = points[centre]
             Offsets = offsets
@@ -190,7 +183,7 @@ module InterpolationSet =
     let tryRepair (set: InterpolationSet) : InterpolationSet option =
         let hessians = set.Fitted |> Array.map (fun model -> (ImplicitQuadratic.toQuadratic model).Hessian)
 
-        [ 0.0; Ridge ]
+        [ 0.0; repairRidge ]
         |> List.tryPick (fun ridge -> tryFactor ridge set.Pivot set.Sites set.Rows)
         |> Option.bind (withHessians hessians >> ifFinite)
 

@@ -2,7 +2,7 @@ namespace Dfo.Models
 
 open Dfo.Numerics
 
-/// A sample set after its geometry was mended.
+/// A sample set after its geometry was improved.
 type Sample = {
     /// The indices of the given steps that stay, in ascending order.
     Kept: int[]
@@ -88,20 +88,13 @@ module Poisedness =
 
         { Kept = Array.sort (kept.ToArray()); Added = added.ToArray() }
 
-    [<TailCall>]
-    let rec private exchange
-        (degree: Degree)
-        (bound: float)
-        (peak: Peak)
-        (remaining: int)
-        (steps: float[][])
-        : float[][] =
+    let rec private exchange (degree: Degree) (bound: float) (peak: Peak) (left: int) (steps: float[][]) : float[][] =
         let polynomials = Fit.create { Fit.defaults with Degree = degree } steps |> Fit.lagrange
         let peaks = [ for k in 1 .. steps.Length - 1 -> k, peakOf peak polynomials[k] ]
 
         match peaks |> List.sortByDescending (snd >> snd) with
-        | (k, (step, height)) :: _ when height > bound && remaining > 0 ->
-            exchange degree bound peak (remaining - 1) (Array.updateAt k step steps)
+        | (k, (step, height)) :: _ when height > bound && left > 0 ->
+            exchange degree bound peak (left - 1) (Array.updateAt k step steps)
         | _ -> steps
 
     /// Moves one point at a time to the peak of its Lagrange polynomial, the highest first, until none but the first

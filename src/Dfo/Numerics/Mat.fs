@@ -112,14 +112,8 @@ module Mat =
         : unit =
         let inline block (i: int) : unit =
             RowBlock.dots rows i x (fun a b c d ->
-                RowBlock.addWeighted
-                    rows
-                    i
-                    (weight i a)
-                    (weight (i + 1) b)
-                    (weight (i + 2) c)
-                    (weight (i + 3) d)
-                    target)
+                let p, q, r, s = weight i a, weight (i + 1) b, weight (i + 2) c, weight (i + 3) d
+                RowBlock.addWeighted rows i p q r s target)
 
         sweep rows.Length block (fun i -> Vec.addScaledInPlace (weight i (Vec.dot rows[i] x)) rows[i] target)
 
@@ -148,14 +142,7 @@ module Mat =
 
         target
 
-    let private packRows
-        (factor: float)
-        (width: int)
-        (rows: float[][])
-        (first: int)
-        (count: int)
-        (strip: float[])
-        : unit =
+    let private pack (factor: float) (width: int) (rows: float[][]) (first: int) (count: int) (strip: float[]) : unit =
         for k in 0 .. rows.Length - 1 do
             let row, at = rows[k], 2 * Lanes.Count * (k + 1) - first
             Lanes.require width row
@@ -175,7 +162,7 @@ module Mat =
             right.Length
             target
             (fun strip first -> RowBlock.addStrip left strip first target)
-            (fun first count strip -> packRows factor target[0].Length right first count strip)
+            (fun first count strip -> pack factor target[0].Length right first count strip)
         |> ignore
 
     /// origin + Σ lefts[k] rights[k]ᵀ.
@@ -186,7 +173,7 @@ module Mat =
             rights.Length
             target
             (fun strip first -> RowBlock.addStripOfColumns lefts strip first target)
-            (fun first count strip -> packRows 1.0 target[0].Length rights first count strip)
+            (fun first count strip -> pack 1.0 target[0].Length rights first count strip)
 
     /// origin + A B.
     let internal addProduct (left: float[][]) (right: float[][]) (origin: float[][]) : float[][] =

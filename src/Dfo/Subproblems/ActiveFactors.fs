@@ -19,18 +19,18 @@ type internal ActiveFactors(columns: float[][]) =
     /// The number of active normals.
     member _.Count: int = triangle.Count
 
-    /// J₂: a basis of the directions along all active walls, valid until the next change.
+    /// J₂: a basis of the directions along all active facets, valid until the next change.
     member _.NullSpace: float[][] = columns[triangle.Count ..]
 
     /// Jᵀv.
     member _.Coordinates(v: float[]) : float[] = Mat.apply columns v
 
-    /// Jᵀ times the wall's normal.
-    member _.Coordinates(wall: Wall) : float[] =
+    /// Jᵀ times the facet's normal.
+    member _.Coordinates(facet: Facet) : float[] =
         let result = Array.zeroCreate n
 
         for k in 0 .. n - 1 do
-            result[k] <- Wall.along columns[k] wall
+            result[k] <- Facet.along columns[k] facet
 
         result
 
@@ -107,20 +107,20 @@ type internal ActiveFactors(columns: float[][]) =
                 column[k] <- cosine * first + sine * column[k + 1]
                 column[k + 1] <- cosine * column[k + 1] - sine * first
 
-/// The walls that an active-set method holds, in the order of their factors.
+/// The facets that an active-set method holds, in the order of their factors.
 [<Sealed>]
-type internal WorkingSet(walls: Wall[], columns: float[][]) =
+type internal WorkingSet(facets: Facet[], columns: float[][]) =
     let factors = ActiveFactors columns
     let members = ResizeArray<int>()
-    let held: bool[] = Array.zeroCreate walls.Length
+    let held: bool[] = Array.zeroCreate facets.Length
 
-    member _.Walls: Wall[] = walls
+    member _.Facets: Facet[] = facets
     member _.Factors: ActiveFactors = factors
     member _.Count: int = members.Count
     member _.Holds(index: int) : bool = held[index]
     member _.IndexAt(position: int) : int = members[position]
-    member _.WallAt(position: int) : Wall = walls[members[position]]
-    member this.Active: Wall[] = Array.init members.Count this.WallAt
+    member _.FacetAt(position: int) : Facet = facets[members[position]]
+    member this.Active: Facet[] = Array.init members.Count this.FacetAt
 
     member _.Add(index: int, coordinates: float[]) : unit =
         factors.Add coordinates
@@ -132,11 +132,11 @@ type internal WorkingSet(walls: Wall[], columns: float[][]) =
         members.RemoveAt position
         factors.RemoveAt position
 
-    /// Moves x onto the held walls.
+    /// Moves x onto the held facets.
     member this.RestoreInPlace(x: float[]) : unit =
         let slacks = Array.zeroCreate members.Count
 
         for k in 0 .. members.Count - 1 do
-            slacks[k] <- Wall.slack x (this.WallAt k)
+            slacks[k] <- Facet.slack x (this.FacetAt k)
 
         factors.MoveInPlace(slacks, x)

@@ -70,7 +70,7 @@ module internal AugmentedLagrangian =
             Hessian = hessian
         }
 
-    /// Solves (12), and returns the step of the variables and the decrease it promises.
+    /// Solves (12), and returns the step of the variables and the decrease it predicts.
     let private trialStep (merit: Merit) (radius: float) (at: QcqpSample) : float[] * float =
         let box = ScaledQcqp.stepBox merit.Problem at
         let slackFloor = Vec.subtract at.Levels (residuals merit at) |> Array.skip merit.Problem.EqualityCount
@@ -83,16 +83,16 @@ module internal AugmentedLagrangian =
     /// Algorithm 5: trust-region steps until the criticality is below ω. It always tries one, so as to leave a saddle.
     let private minimizeMerit (merit: Merit) (tolerance: float) (start: QcqpSample) : QcqpSample =
         let rec iterate (remaining: int) (radius: float) (at: QcqpSample) : QcqpSample =
-            let step, promise = trialStep merit radius at
+            let step, predicted = trialStep merit radius at
             let value, length = valueAt merit at, Vec.normInfinity step
             let next = ScaledQcqp.sample merit.Problem (Vec.add at.At step)
-            let ratio = (value - valueAt merit next) / promise
+            let ratio = (value - valueAt merit next) / predicted
 
-            if remaining = 0 || not (promise > 0.0) then
+            if remaining = 0 || not (predicted > 0.0) then
                 at
             elif length <= converged * Vec.normInfinity at.At then
                 next
-            elif promise <= ScaledQcqp.Rounding * abs value then
+            elif predicted <= ScaledQcqp.rounding * abs value then
                 if criticality merit next < criticality merit at then next else at
             elif not (ratio >= 0.1) then
                 iterate (remaining - 1) (0.25 * length) at

@@ -14,7 +14,7 @@ type internal BallWalk = {
     /// Room for the unit direction of a line, or the tangent of an arc.
     Heading: float[]
     /// Room for the part of the position that lies in the face.
-    Spoke: float[]
+    Radial: float[]
     mutable Gain: float
     mutable Flattest: float
     mutable AtBoundary: bool
@@ -24,35 +24,31 @@ type internal BallWalk = {
 [<RequireQualifiedAccess>]
 module internal BallWalk =
 
-    /// A unit direction that nears a wall more slowly than this runs along it.
+    /// A unit direction that nears a facet more slowly than this runs along it.
     let private nearlyParallel: float = 1e-14
-
     /// An arc is sampled at this many angles, and a parabola does the rest.
-    [<Literal>]
-    let private ArcSamples: int = 16
-
+    let private arcSamples: int = 16
     /// A gradient that turns less than this away from the radius leaves nothing to gain on the sphere.
-    [<Literal>]
-    let private Radial: float = 1e-9
+    let private leastTurn: float = 1e-9
 
     let private bendOf (v: float[]) (walk: BallWalk) : float[] =
         let bend = walk.Product v
         Vec.scaleInPlace walk.LengthUnit bend
         bend
 
-    /// The first wall met, if that is before the limit, and how far one may go. `reach` says when a wall is met.
-    let inline private firstWall
+    /// The first facet met, if that is before the limit, and how far one may go. `reach` says when a facet is met.
+    let inline private firstFacet
         (limit: float)
         (walk: BallWalk)
-        ([<InlineIfLambda>] reach: Wall -> float -> float)
+        ([<InlineIfLambda>] reach: Facet -> float -> float)
         : struct (int voption * float) =
         let mutable first = ValueNone
         let mutable shortest = limit
 
-        for index in 0 .. walk.Face.Walls.Length - 1 do
+        for index in 0 .. walk.Face.Facets.Length - 1 do
             if not (walk.Face.Holds index) then
-                let wall = walk.Face.Walls[index]
-                let length = reach wall (max 0.0 (Wall.slack walk.Position wall))
+                let facet = walk.Face.Facets[index]
+                let length = reach facet (max 0.0 (Facet.slack walk.Position facet))
 
                 if length < shortest then
                     first <- ValueSome index
@@ -69,7 +65,7 @@ module internal BallWalk =
     /// How a line search ended.
     [<Struct>]
     type private Landing =
-        | OnWall of wall: int
+        | OnFacet of facet: int
         | AtMinimum of gain: float
         | Halted
 
@@ -81,9 +77,9 @@ module internal BallWalk =
             let toSphere = distanceToSphere direction walk.Position
             let toMinimum = if curvature > 0.0 then -slope / curvature else infinity
 
-            let struct (wall, length) =
-                firstWall (min toSphere toMinimum) walk (fun wall slack ->
-                    let rate = Wall.along direction wall
+            let struct (facet, length) =
+                firstFacet (min toSphere toMinimum) walk (fun facet slack ->
+                    let rate = Facet.along direction facet
                     if rate > nearlyParallel then slack / rate else infinity)
 
             let gain = -length * (slope + 0.5 * length * curvature)
@@ -93,13 +89,13 @@ module internal BallWalk =
             walk.Flattest <- min walk.Flattest curvature
             walk.AtBoundary <- length = toSphere
 
-            match wall with
-            | ValueSome index -> OnWall index
+            match facet with
+            | ValueSome index -> OnFacet index
             | ValueNone -> if walk.AtBoundary then Halted else AtMinimum gain
         else
             Halted
 
-    /// Conjugate gradients on the face, restarted at each wall met, until the sphere is reached or little is gained.
+    /// Conjugate gradients on the face, restarted at each facet met, until the sphere is reached or little is gained.
     let conjugateGradients (walk: BallWalk) : unit =
         let rec iterate (remaining: int) (direction: float[]) (previousNorm: float) : unit =
             let residual = walk.Face.ProjectInto(walk.Slope, walk.Heading)
@@ -111,14 +107,14 @@ module internal BallWalk =
                 Vec.addScaledInPlace -1.0 residual direction
 
                 match searchLine (Vec.normalizeInto direction walk.Heading) walk with
-                | OnWall index ->
+                | OnFacet index ->
                     walk.Face.Hold index
                     restart ()
                 | AtMinimum gain when gain > walk.Tolerance * walk.Gain -> iterate (remaining - 1) direction norm
                 | AtMinimum _
                 | Halted -> ()
 
-        // Twice the steps that exact arithmetic needs. Each restart holds one more wall, so they are few.
+        // Twice the steps that exact arithmetic needs. Each restart holds one more facet, so they are few.
         and restart () : unit =
             iterate (2 * walk.Position.Length) (Array.zeroCreate walk.Position.Length) infinity
 
@@ -126,11 +122,11 @@ module internal BallWalk =
 
     /// The minimizer in [0, limit] of a smooth function that falls at 0.
     let inline private searchArc (limit: float) ([<InlineIfLambda>] change: float -> float) : float =
-        let mutable spacing = limit / float ArcSamples
+        let mutable spacing = limit / float arcSamples
         let mutable best = 0.0
         let mutable lowest = 0.0
 
-        for k in 1..ArcSamples do
+        for k in 1..arcSamples do
             let value = change (float k * spacing)
 
             if value < lowest then
@@ -145,7 +141,7 @@ module internal BallWalk =
                 best <- vertex
                 lowest <- change vertex
 
-            spacing <- spacing / float ArcSamples
+            spacing <- spacing / float arcSamples
 
         best
 
@@ -162,10 +158,10 @@ module internal BallWalk =
             let sag = -t * sine
             sag * (slopeR + 0.5 * sag * rr + sine * rt) + sine * (slopeT + 0.5 * sine * tt)
 
-        let struct (wall, limit) =
-            firstWall 1.0 walk (fun wall slack ->
+        let struct (facet, limit) =
+            firstFacet 1.0 walk (fun facet slack ->
                 // The least positive root of (slack + 2r) t² − 2 w t + slack.
-                let r, w = Wall.along radial wall, Wall.along tangent wall
+                let r, w = Facet.along radial facet, Facet.along tangent facet
                 let root = sqrt (w * w - slack * (slack + 2.0 * r))
 
                 if abs r + abs w <= nearlyParallel then infinity
@@ -173,8 +169,8 @@ module internal BallWalk =
                 elif slack + 2.0 * r < 0.0 then (w - root) / (slack + 2.0 * r)
                 else infinity)
 
-        // A wall so near that rounding hides the gain must still be held.
-        let t = if limit < Radial then limit else searchArc limit change
+        // A facet so near that rounding hides the gain must still be held.
+        let t = if limit < leastTurn then limit else searchArc limit change
         let sine, gain = sineAt t, -(change t)
 
         if System.Double.IsFinite gain then
@@ -186,13 +182,13 @@ module internal BallWalk =
             Vec.addScaledInPlace sine bentTangent bentRadial
             walk.Gain <- walk.Gain + gain
 
-            match wall with
-            | ValueSome index when t = limit -> OnWall index
+            match facet with
+            | ValueSome index when t = limit -> OnFacet index
             | _ -> AtMinimum gain
         else
             Halted
 
-    /// The direction of steepest descent on the face and the sphere, as long as `radial`, if it promises enough.
+    /// The direction of steepest descent on the face and the sphere, as long as `radial`, if enough may be gained.
     let private tryTangent (radial: float[]) (walk: BallWalk) : float[] voption =
         let length, across = Vec.norm radial, walk.Face.ProjectInto(walk.Slope, walk.Heading)
         let slope = Vec.norm across
@@ -201,7 +197,11 @@ module internal BallWalk =
         Vec.addScaledInPlace (-(Vec.dot across radial) / length / length) radial across
         let norm = Vec.norm across
 
-        if norm * length > walk.Tolerance * walk.Gain && norm > Radial * slope && System.Double.IsNormal norm then
+        if
+            norm * length > walk.Tolerance * walk.Gain
+            && norm > leastTurn * slope
+            && System.Double.IsNormal norm
+        then
             Vec.scaleInPlace (-length / norm) across
             ValueSome across
         else
@@ -210,14 +210,14 @@ module internal BallWalk =
     /// Turns the point around the sphere, in the plane of the point and the gradient, while that gains enough.
     let roundTheBoundary (walk: BallWalk) : unit =
         let rec iterate (remaining: int) (known: float[] voption) : unit =
-            let radial = walk.Face.ProjectInto(walk.Position, walk.Spoke)
+            let radial = walk.Face.ProjectInto(walk.Position, walk.Radial)
 
             match tryTangent radial walk with
             | ValueSome tangent when remaining > 0 ->
                 let bentRadial = if known.IsSome then known.Value else bendOf radial walk
 
                 match turn radial bentRadial tangent walk with
-                | OnWall index ->
+                | OnFacet index ->
                     walk.Face.Hold index
                     iterate remaining ValueNone
                 | AtMinimum gain when gain > walk.Tolerance * walk.Gain ->

@@ -14,6 +14,9 @@ type internal CompositeStep = {
     PredictedReduction: float
 }
 
+/// A step with its multipliers.
+type private Iterate = float[] * float[]
+
 /// Sequential quadratic programming on the models, with the step of Byrd and Omojokun: a normal part toward feasibility,
 /// then a tangential part that lowers the Lagrangian and keeps what the first gained.
 [<RequireQualifiedAccess>]
@@ -38,43 +41,18 @@ module internal CompositeStep =
     }
 
     /// The multipliers that best cancel a gradient with the rows that are active after a step.
-    let private multipliers
-        (gradient: float[])
-        (step: float[])
-        (rows: Linearization)
-        (problem: LocalProblem)
-        : float[] =
-        let region = LocalProblem.region rows problem
-
-        let ifActive (row: Hyperplane) = { row with Offset = if Ball.isActive step row then 0.0 else infinity }
-
-        let ifOn (none: float) =
-            Array.map2 (fun (s: float) bound -> if abs (s - bound) <= 1e-8 then 0.0 else none) step
-
-        let cone = {
-            LowerBounds = ifOn -infinity region.LowerBounds
-            UpperBounds = ifOn infinity region.UpperBounds
-            EqualityRows = region.EqualityRows |> Array.map (fun row -> { row with Offset = 0.0 })
-            InequalityRows = Array.map ifActive region.InequalityRows
-        }
-
+    let private multipliers (slope: float[]) (step: float[]) (rows: Linearization) (problem: LocalProblem) : float[] =
+        let active = (fun i bound -> abs (step[i] - bound) <= 1e-8), Ball.isActive step
         let result = Array.zeroCreate problem.Kinds.Length
 
-        match DualActiveSet.nearestPoint cone (Vec.scale -1.0 gradient) with
-        | QpOutcome.Optimal(_, found) ->
+        for found in Option.toList (Cone.tryMultipliers active slope (LocalProblem.region rows problem)) do
             rows.EqualitySources |> Array.iteri (fun j i -> result[i] <- found.OfEqualities[j])
             rows.InequalitySources |> Array.iteri (fun j i -> result[i] <- found.OfInequalities[j])
-        | _ -> ()
 
         Vec.multiply result problem.Weights
 
     /// The steps, with their multipliers, of the rounds that remain after this step.
-    let rec private rounds
-        (remaining: int)
-        (problem: LocalProblem)
-        (last: float[])
-        (lambda: float[])
-        : (float[] * float[]) list =
+    let rec private rounds (remaining: int) (problem: LocalProblem) (last: float[]) (lambda: float[]) : Iterate list =
         let noMargins = Array.zeroCreate lambda.Length
         let rows = LocalProblem.linearize noMargins last problem
         let normal = NormalStep.toward rows problem
@@ -96,7 +74,7 @@ module internal CompositeStep =
         :: (if goesOn then rounds (remaining - 1) problem next lambda else [])
 
     /// The least penalty under which the most feasible of the steps is a clear gain. It falls by halves at most.
-    let private penalty (previous: float) (steps: (float[] * float[]) list) (problem: LocalProblem) : float =
+    let private penalty (previous: float) (steps: Iterate list) (problem: LocalProblem) : float =
         let weighted =
             Array.map2
                 (fun lambda weight -> if weight > 0.0 then lambda / weight else 0.0)
@@ -104,9 +82,7 @@ module internal CompositeStep =
                 problem.Weights
 
         let safest = steps |> List.map fst |> List.minBy (fun step -> LocalProblem.violationAt step problem)
-
         let restored = LocalProblem.violation problem - LocalProblem.violationAt safest problem
-
         let variation = Quadratic.variation problem.Objective
 
         let needed =
@@ -121,12 +97,9 @@ module internal CompositeStep =
 
     /// The step moved inside the inequalities by their expected errors, or by as much of them as is cheap.
     /// Only feasible points count for a user who stops the run.
-    let private aimInside
-        (errors: float[])
-        (predicted: float[] -> float)
-        (problem: LocalProblem)
-        (step: float[])
-        : float[] =
+    let private aimInside (errors: float[]) (price: float) (problem: LocalProblem) (step: float[]) : float[] =
+        let predicted = LocalProblem.predictedReduction price problem
+
         let margins =
             errors
             |> Array.mapi (fun i error -> if problem.Kinds[i].IsEquality then 0.0 else error * Vec.norm step ** 3.0)
@@ -169,5 +142,5 @@ module internal CompositeStep =
 
             [ for share in [ 1.0; 0.5; 0.25; 0.1; 0.0 ] -> Vec.scale share best ]
             |> List.maxBy predicted
-            |> aimInside errors predicted problem
+            |> aimInside errors price problem
             |> judged lambda price problem

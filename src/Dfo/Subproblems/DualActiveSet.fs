@@ -14,8 +14,8 @@ module DualActiveSet =
     /// A normal whose remainder or weight is relatively this small has none.
     let private dependence: float = 1e-12
 
-    /// The minimizer on the held walls, their multipliers, and the walls that they were found to imply.
-    /// A wall's multiplier may not exceed its cap, which is infinite unless the wall is elastic.
+    /// The minimizer on the held facets, their multipliers, and the facets that they were found to imply.
+    /// A facet's multiplier may not exceed its cap, which is infinite unless the facet is elastic.
     type private State = {
         Set: WorkingSet
         Slope: float[]
@@ -26,11 +26,11 @@ module DualActiveSet =
         mutable X: float[]
     }
 
-    /// Gives up an elastic wall: max(0, r) = r + max(0, −r), so its price joins the objective and it faces the other way.
+    /// Gives up an elastic facet: max(0, r) = r + max(0, −r), so its price joins the objective and it faces the other way.
     let private reverse (index: int) (state: State) : unit =
-        let wall = state.Set.Walls[index]
-        Vec.addScaledInPlace state.Caps[index] wall.Outward state.Slope
-        state.Set.Walls[index] <- { wall with Outward = Vec.scale -1.0 wall.Outward; Level = -wall.Level }
+        let facet = state.Set.Facets[index]
+        Vec.addScaledInPlace state.Caps[index] facet.Outward state.Slope
+        state.Set.Facets[index] <- { facet with Outward = Vec.scale -1.0 facet.Outward; Level = -facet.Level }
         state.Reversed[index] <- not state.Reversed[index]
 
     /// Recomputes x from the factors, so that it keeps no error from a distant earlier iterate.
@@ -42,14 +42,15 @@ module DualActiveSet =
         state.Set.RestoreInPlace state.X
 
     /// An equality not yet held, else the most violated inequality.
-    let private nextWall (state: State) : int voption =
-        let walls = state.Set.Walls
+    let private nextFacet (state: State) : int voption =
+        let facets = state.Set.Facets
         let mutable worst = rounding * Vec.norm state.X
         let mutable found = ValueNone
 
-        for index in 0 .. walls.Length - 1 do
+        for index in 0 .. facets.Length - 1 do
             if not (state.Set.Holds index || state.Implied[index]) then
-                let violation = if Wall.isEquality walls[index] then infinity else -(Wall.slack state.X walls[index])
+                let violation =
+                    if Facet.isEquality facets[index] then infinity else -(Facet.slack state.X facets[index])
 
                 if violation > worst then
                     worst <- violation
@@ -64,7 +65,7 @@ module DualActiveSet =
         let mutable shortest = infinity
 
         for k in 0 .. weights.Length - 1 do
-            if abs weights[k] > noise && not (Wall.isEquality (state.Set.WallAt k)) then
+            if abs weights[k] > noise && not (Facet.isEquality (state.Set.FacetAt k)) then
                 let room = if weights[k] > 0.0 then state.Duals[k] else state.Caps[state.Set.IndexAt k] - state.Duals[k]
                 let length = max 0.0 room / abs weights[k]
 
@@ -74,25 +75,25 @@ module DualActiveSet =
 
         struct (first, shortest)
 
-    let private conflict (wall: Wall) (weights: float[]) (state: State) : RowName list =
+    let private conflict (facet: Facet) (weights: float[]) (state: State) : RowName list =
         let noise = dependence * Vec.normInfinity weights
 
         let others = [
             for k in 0 .. weights.Length - 1 do
                 if abs weights[k] > noise then
-                    (state.Set.WallAt k).Name
+                    (state.Set.FacetAt k).Name
         ]
 
-        List.sort (wall.Name :: others)
+        List.sort (facet.Name :: others)
 
-    /// Makes a wall active, letting go of those in the way, or returns the rows that forbid it.
+    /// Makes a facet active, letting go of those in the way, or returns the rows that forbid it.
     /// Equalities enter before any inequality is held, so their step may be negative.
     let rec private enter (index: int) (dual: float) (state: State) : RowName list option =
-        let wall, factors = state.Set.Walls[index], state.Set.Factors
-        let coordinates = factors.Coordinates wall
+        let facet, factors = state.Set.Facets[index], state.Set.Factors
+        let coordinates = factors.Coordinates facet
         let weights = factors.Weights coordinates
         let remainder = factors.Remainder coordinates
-        let violation = -(Wall.slack state.X wall)
+        let violation = -(Facet.slack state.X facet)
         let dependent = not (remainder > dependence * Vec.norm coordinates * (1.0 + Vec.normInfinity weights))
         let struct (leaving, partial) = firstToLeave weights state
         let full = if dependent then infinity else violation / remainder / remainder
@@ -102,7 +103,7 @@ module DualActiveSet =
             state.Implied[index] <- true
             None
         elif dependent && length = infinity then
-            Some(conflict wall weights state)
+            Some(conflict facet weights state)
         else
             for k in 0 .. weights.Length - 1 do
                 state.Duals[k] <- state.Duals[k] - length * weights[k]
@@ -127,16 +128,16 @@ module DualActiveSet =
                 settle state
                 None
 
-    /// Walls that were implied may not be once the working set has changed. Equalities stay so.
+    /// Facets that were implied may not be once the working set has changed. Equalities stay so.
     let private forgetImplied (state: State) : unit =
         for index in 0 .. state.Implied.Length - 1 do
-            if state.Implied[index] && not (Wall.isEquality state.Set.Walls[index]) then
+            if state.Implied[index] && not (Facet.isEquality state.Set.Facets[index]) then
                 state.Implied[index] <- false
 
     let rec private iterate (remaining: int) (region: Polyhedron) (state: State) : QpOutcome =
         let duals = state.Duals.ToArray()
 
-        match nextWall state with
+        match nextFacet state with
         | _ when not (Vec.isFinite state.X && Vec.isFinite duals) ->
             QpOutcome.Unfinished(Polyhedron.clamp (Array.zeroCreate state.X.Length) region)
         | ValueNone -> QpOutcome.optimal region state.Set.Active duals state.X
@@ -151,28 +152,28 @@ module DualActiveSet =
 
     /// Minimizes slopeᵀx + ½ xᵀ(J Jᵀ)⁻¹x, for the given columns of J.
     let private solve (priceOf: int -> float) (region: Polyhedron) (columns: float[][]) (slope: float[]) : QpOutcome =
-        let walls = Wall.allOf region
+        let facets = Facet.allOf region
 
-        let capOf (wall: Wall) : float =
-            match wall.Name with
-            | RowName.Inequality i -> priceOf i * wall.Length
+        let capOf (facet: Facet) : float =
+            match facet.Name with
+            | RowName.Inequality i -> priceOf i * facet.Length
             | _ -> infinity
 
         let state = {
-            Set = WorkingSet(walls, columns)
+            Set = WorkingSet(facets, columns)
             Slope = Array.copy slope
             Duals = ResizeArray()
-            Caps = Array.map capOf walls
-            Reversed = Array.zeroCreate walls.Length
-            Implied = Array.zeroCreate walls.Length
+            Caps = Array.map capOf facets
+            Reversed = Array.zeroCreate facets.Length
+            Implied = Array.zeroCreate facets.Length
             X = [||]
         }
 
         settle state
-        let outcome = iterate (20 + 10 * walls.Length) region state
+        let outcome = iterate (20 + 10 * facets.Length) region state
 
-        for index in 0 .. walls.Length - 1 do
-            match outcome, walls[index].Name with
+        for index in 0 .. facets.Length - 1 do
+            match outcome, facets[index].Name with
             | QpOutcome.Optimal(_, multipliers), RowName.Inequality i when state.Reversed[index] ->
                 multipliers.OfInequalities[i] <- max 0.0 (priceOf i - multipliers.OfInequalities[i])
             | _ -> ()

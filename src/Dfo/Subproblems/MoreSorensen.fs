@@ -24,23 +24,17 @@ module MoreSorensen =
         Array.map2 (fun gap slope -> if slope = 0.0 then 0.0 else -slope / (gap + shift)) gaps slopes
 
     /// Newton's method on 1/‖s‖ = 1/Δ, (4.11). That function is concave, so from the left it never overshoots.
-    let rec private solveSecular
-        (remaining: int)
-        (radius: float)
-        (gaps: float[])
-        (slopes: float[])
-        (shift: float)
-        : float =
+    let rec private solveSecular (left: int) (radius: float) (gaps: float[]) (slopes: float[]) (shift: float) : float =
         let step = stepAt shift gaps slopes
         let length = Vec.norm step
 
-        if remaining = 0 || length <= radius * (1.0 + accuracy) then
+        if left = 0 || length <= radius * (1.0 + accuracy) then
             shift
         else
             let decay =
                 Array.fold2 (fun sum gap s -> if s = 0.0 then sum else sum + s * s / (gap + shift)) 0.0 gaps step
 
-            solveSecular (remaining - 1) radius gaps slopes (shift + (length / radius - 1.0) * length * length / decay)
+            solveSecular (left - 1) radius gaps slopes (shift + (length / radius - 1.0) * length * length / decay)
 
     /// The unknown is the shift beyond the least admissible λ, which keeps its digits when the case is nearly hard.
     let private inEigenvectors (radius: float) (gradient: float[]) (hessian: float[][]) : BallOptimum =

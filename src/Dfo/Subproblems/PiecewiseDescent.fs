@@ -25,7 +25,7 @@ module internal PiecewiseDescent =
     /// The first step away from a saddle, as a share of the box.
     let private escapeLength: float = 0.1
 
-    /// The last step's multipliers and active walls, and the curvature added after steps that were too long.
+    /// The last step's multipliers and active facets, and the curvature added after steps that were too long.
     type private State = { Iterate: QcqpIterate; Active: Hyperplane[]; Damping: float }
 
     let private charge (penalty: PiecewisePenalty) (levels: float[]) : float =
@@ -39,7 +39,7 @@ module internal PiecewiseDescent =
     let private valueAt (penalty: PiecewisePenalty) (at: QcqpSample) : float = at.Value + charge penalty at.Levels
 
     /// A strictly convex model of the smooth part. The Lagrangian's Hessian need only be convex along the active
-    /// walls, so it is stiffened across them before it is shifted; the Newton step then stays exact.
+    /// facets, so it is stiffened across them before it is shifted; the Newton step then stays exact.
     let private convexModel (penalty: PiecewisePenalty) (state: State) : Quadratic =
         let at = state.Iterate.Sample
         let hessian = ScaledQcqp.lagrangianHessian penalty.Problem state.Iterate.Duals
@@ -48,10 +48,10 @@ module internal PiecewiseDescent =
         let floor = max state.Damping (leastDamping * (if size > 0.0 then size else 1.0))
 
         if (Cholesky.tryFactorShifted (0.5 * floor) hessian).IsNone then
-            for wall in state.Active do
-                let weight = stiffness * size / Vec.dot wall.Normal wall.Normal
-                Mat.addOuterInPlace weight wall.Normal hessian
-                Vec.addScaledInPlace (-weight * wall.Offset) wall.Normal gradient
+            for facet in state.Active do
+                let weight = stiffness * size / Vec.dot facet.Normal facet.Normal
+                Mat.addOuterInPlace weight facet.Normal hessian
+                Vec.addScaledInPlace (-weight * facet.Offset) facet.Normal gradient
 
         let shift =
             Cholesky.tryFactorRaised (0.5 * floor) hessian
@@ -77,8 +77,8 @@ module internal PiecewiseDescent =
         | QpOutcome.Optimal(step, multipliers) -> Some(step, multipliers)
         | _ -> None
 
-    /// The walls that the step kept to, seen from where it ended.
-    let private activeWalls (penalty: PiecewisePenalty) (multipliers: Multipliers) (at: QcqpSample) : Hyperplane[] = [|
+    /// The facets that the step kept to, seen from where it ended.
+    let private activeFacets (penalty: PiecewisePenalty) (multipliers: Multipliers) (at: QcqpSample) : Hyperplane[] = [|
         for j in 0 .. at.Levels.Length - 1 do
             let dual = multipliers.OfInequalities[j]
 
@@ -95,14 +95,14 @@ module internal PiecewiseDescent =
         (penalty: PiecewisePenalty)
         (model: Quadratic)
         (at: QcqpSample)
-        (promise: float)
+        (predicted: float)
         (step: float[])
         : (float * QcqpSample) option =
         let value = valueAt penalty at
         let sample = ScaledQcqp.sample penalty.Problem
 
         let accepts (t: float) (trial: QcqpSample) : bool =
-            valueAt penalty trial < value - sufficient * t * promise
+            valueAt penalty trial < value - sufficient * t * predicted
 
         let full = sample (Vec.add at.At step)
 
@@ -120,18 +120,18 @@ module internal PiecewiseDescent =
                 let trial = sample (Vec.addScaled (t * t) vertical (Vec.addScaled t step at.At))
 
                 if accepts t trial then Some(t, trial)
-                elif t * promise > ScaledQcqp.Rounding * abs value && t > shortStep then backtrack (0.5 * t)
+                elif t * predicted > ScaledQcqp.rounding * abs value && t > shortStep then backtrack (0.5 * t)
                 else None
 
             backtrack 1.0
 
-    /// The direction of most negative curvature that keeps to the active walls, if there is one, and that curvature.
+    /// The direction of most negative curvature that keeps to the active facets, if there is one, and that curvature.
     let private tryNegativeCurvature (penalty: PiecewisePenalty) (state: State) : (float[] * float) option =
         let hessian = ScaledQcqp.lagrangianHessian penalty.Problem state.Iterate.Duals
         let size = Mat.largestEntry hessian
 
-        for wall in state.Active do
-            Mat.addOuterInPlace (size / faintCurvature) (Vec.normalize wall.Normal) hessian
+        for facet in state.Active do
+            Mat.addOuterInPlace (size / faintCurvature) (Vec.normalize facet.Normal) hessian
 
         if size > 0.0 && size < infinity && (Cholesky.tryFactorShifted (faintCurvature * size) hessian).IsNone then
             let parts = SymmetricEigen.decompose hessian
@@ -164,22 +164,22 @@ module internal PiecewiseDescent =
             match tryStep penalty model at at.Levels with
             | Some(step, multipliers) when remaining > 0 ->
                 let tangents = Vec.add at.Levels (Mat.apply at.Normals step)
-                let promise = charge penalty at.Levels - charge penalty tangents - Vec.dot at.Slope step
+                let predicted = charge penalty at.Levels - charge penalty tangents - Vec.dot at.Slope step
                 let duals = Vec.add penalty.Below multipliers.OfInequalities
 
                 let moved (next: QcqpSample) : State = {
                     Iterate = { Sample = next; Duals = duals }
-                    Active = activeWalls penalty multipliers next
+                    Active = activeFacets penalty multipliers next
                     Damping = 0.1 * state.Damping
                 }
 
                 let short = Vec.norm step <= shortStep * Vec.norm at.At
 
-                match (if promise > 0.0 && not short then searchArc penalty model at promise step else None) with
+                match (if predicted > 0.0 && not short then searchArc penalty model at predicted step else None) with
                 | Some(1.0, next) -> iterate (remaining - 1) (moved next)
                 | Some(t, next) ->
                     // Enough curvature to make the next step about as long as the one accepted.
-                    let damping = 0.25 * promise / Vec.dot step step / t
+                    let damping = 0.25 * predicted / Vec.dot step step / t
                     iterate (remaining - 1) { moved next with Active = [||]; Damping = damping }
                 // Rounding hides the gain of a short Newton step, but it still brings digits.
                 | None when Vec.norm step <= sqrt shortStep * Vec.norm at.At ->

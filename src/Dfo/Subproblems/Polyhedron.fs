@@ -1,6 +1,7 @@
 namespace Dfo.Subproblems
 
 open System
+open Dfo
 open Dfo.Numerics
 
 /// A row of a polyhedron: Normalᵀx = Offset, or ≤ Offset.
@@ -88,6 +89,30 @@ module Polyhedron =
                 EqualityRows = Array.map shiftRow region.EqualityRows
                 InequalityRows = Array.map shiftRow region.InequalityRows
             }
+
+    /// The bounds and linear rows of a setup.
+    let internal ofSetup (setup: Setup) : Polyhedron =
+        let planes = Array.map (fun (row: LinearRow) -> { Normal = row.Coefficients; Offset = row.Bound })
+
+        {
+            box setup.Lower setup.Upper with
+                EqualityRows = planes setup.LinearEqualities
+                InequalityRows = planes setup.LinearInequalities
+        }
+
+    /// Changes every row.
+    let internal mapRows (change: Hyperplane -> Hyperplane) (region: Polyhedron) : Polyhedron = {
+        region with
+            EqualityRows = Array.map change region.EqualityRows
+            InequalityRows = Array.map change region.InequalityRows
+    }
+
+    /// The region of x / units.
+    let internal inUnits (units: float[]) (region: Polyhedron) : Polyhedron = {
+        mapRows (fun row -> { row with Normal = Vec.multiply row.Normal units }) region with
+            LowerBounds = Vec.divide region.LowerBounds units
+            UpperBounds = Vec.divide region.UpperBounds units
+    }
 
     /// The nearest point within the bounds alone.
     let clamp (x: float[]) (region: Polyhedron) : float[] =

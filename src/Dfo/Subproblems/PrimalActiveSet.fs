@@ -3,46 +3,46 @@ namespace Dfo.Subproblems
 open Dfo.Numerics
 
 /// The primal active-set method for programs that may have no curvature: from a feasible point, go down along the
-/// held walls until another is met, and at the bottom let go of one whose multiplier is negative.
+/// held facets until another is met, and at the bottom let go of one whose multiplier is negative.
 [<RequireQualifiedAccess>]
 module internal PrimalActiveSet =
 
     /// A slope or curvature this small, relative to the objective's terms, is rounding.
     let private flat: float = 1e-13
-    /// A unit direction that nears a wall more slowly runs along it; holding that wall would make the factors singular.
+    /// A unit direction that nears a facet more slowly runs along it; holding that facet would make the factors singular.
     let private nearlyParallel: float = 1e-11
 
     let private holdIfIndependent (set: WorkingSet) (index: int) : unit =
-        let coordinates = set.Factors.Coordinates set.Walls[index]
+        let coordinates = set.Factors.Coordinates set.Facets[index]
 
         if set.Factors.Remainder coordinates > nearlyParallel then
             set.Add(index, coordinates)
 
     /// The equalities of the region, but for those that the others imply.
     let workingSet (region: Polyhedron) : WorkingSet =
-        let set = WorkingSet(Wall.allOf region, Mat.identity region.LowerBounds.Length)
+        let set = WorkingSet(Facet.allOf region, Mat.identity region.LowerBounds.Length)
         Seq.iter (holdIfIndependent set) (seq { 0 .. region.EqualityRows.Length - 1 })
         set
 
-    /// Ends a stall at a degenerate point: along the walls that it presses on, steepest descent meets no other at once.
+    /// Ends a stall at a degenerate point: along the facets that it presses on, steepest descent meets no other at once.
     let private holdPressed (x: float[]) (gradient: float[]) (set: WorkingSet) : unit =
         let rounding = flat * Vec.norm x
 
         let touching =
-            [| 0 .. set.Walls.Length - 1 |]
-            |> Array.filter (fun k -> set.Holds k || Wall.slack x set.Walls[k] <= rounding)
+            [| 0 .. set.Facets.Length - 1 |]
+            |> Array.filter (fun k -> set.Holds k || Facet.slack x set.Facets[k] <= rounding)
 
-        let pressed = Cone.pressed (Array.map (Array.get set.Walls) touching) (Vec.scale -1.0 (Vec.normalize gradient))
+        let pressed = Cone.pressed (Array.map (Array.get set.Facets) touching) (Vec.scale -1.0 (Vec.normalize gradient))
 
         for position in set.Count - 1 .. -1 .. 0 do
-            if not (Wall.isEquality (set.WallAt position)) then
+            if not (Facet.isEquality (set.FacetAt position)) then
                 set.RemoveAt position
 
         for index, hold in Array.zip touching pressed do
-            if hold && not (Wall.isEquality set.Walls[index]) then
+            if hold && not (Facet.isEquality set.Facets[index]) then
                 holdIfIndependent set index
 
-    /// Newton's direction along the held walls. The slight shift turns it into a ray where the objective is linear.
+    /// Newton's direction along the held facets. The slight shift turns it into a ray where the objective is linear.
     let private newtonDirection (size: float) (hessian: float[][]) (coordinates: float[]) (set: WorkingSet) : float[] =
         let basis = set.Factors.NullSpace
         let reduced = basis |> Array.map (Mat.apply hessian >> Mat.apply basis >> Vec.scale (1.0 / size))
@@ -52,18 +52,18 @@ module internal PrimalActiveSet =
         | Some(_, factor) -> Mat.addRows basis (Cholesky.solve slope factor) (Array.zeroCreate coordinates.Length)
         | None -> set.Factors.Tangent coordinates
 
-    /// The first wall that the ray meets, and where.
+    /// The first facet that the ray meets, and where.
     let private ratioTest (x: float[]) (direction: float[]) (set: WorkingSet) : struct (int * float) =
         let rounding = flat * Vec.norm x
         let mutable first = 0
         let mutable shortest = infinity
 
-        for index in 0 .. set.Walls.Length - 1 do
-            let wall = set.Walls[index]
-            let rate = if set.Holds index || Wall.isEquality wall then 0.0 else Wall.along direction wall
+        for index in 0 .. set.Facets.Length - 1 do
+            let facet = set.Facets[index]
+            let rate = if set.Holds index || Facet.isEquality facet then 0.0 else Facet.along direction facet
 
             if rate > nearlyParallel then
-                let slack = Wall.slack x wall
+                let slack = Facet.slack x facet
                 let length = if slack > rounding then slack / rate else 0.0
 
                 if length < shortest then
@@ -78,13 +78,13 @@ module internal PrimalActiveSet =
         let mutable least = -noise
 
         for k in 0 .. set.Count - 1 do
-            if multipliers[k] < least && not (Wall.isEquality (set.WallAt k)) then
+            if multipliers[k] < least && not (Facet.isEquality (set.FacetAt k)) then
                 leaving <- Some k
                 least <- multipliers[k]
 
         leaving
 
-    /// Minimizes from x, which is feasible and on the held walls. Both x and the set are left at the end point,
+    /// Minimizes from x, which is feasible and on the held facets. Both x and the set are left at the end point,
     /// ready for another objective.
     let minimizeInPlace (region: Polyhedron) (objective: Quadratic) (set: WorkingSet) (x: float[]) : QpOutcome =
         let size = Mat.largestEntry objective.Hessian
@@ -126,20 +126,20 @@ module internal PrimalActiveSet =
             let curvature = if size > 0.0 then Vec.dot direction (Mat.apply objective.Hessian direction) else 0.0
 
             let toMinimum = if curvature > flat * size then -(Vec.dot gradient direction) / curvature else infinity
-            let struct (wall, toWall) = ratioTest x direction set
-            let length = min toWall toMinimum
+            let struct (facet, toFacet) = ratioTest x direction set
+            let length = min toFacet toMinimum
 
             if System.Double.IsFinite length then
                 Vec.addScaledInPlace length direction x
 
-                if toWall <= toMinimum then
-                    set.Add(wall, set.Factors.Coordinates set.Walls[wall])
+                if toFacet <= toMinimum then
+                    set.Add(facet, set.Factors.Coordinates set.Facets[facet])
 
                 iterate (remaining - 1) (if length > 0.0 then 0 else stalls + 1)
             else
                 QpOutcome.Unbounded(Polyhedron.clamp x region, direction)
 
-        iterate (100 + 50 * (x.Length + set.Walls.Length)) 0
+        iterate (100 + 50 * (x.Length + set.Facets.Length)) 0
 
     /// Minimizes from the feasible point nearest to 0.
     let minimize (region: Polyhedron) (objective: Quadratic) : QpOutcome =

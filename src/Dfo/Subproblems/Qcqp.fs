@@ -57,7 +57,7 @@ module Qcqp =
             let noWorse = at.Value <= feasible.Value + settled * ScaledQcqp.terms at problem.Goal
             if isFeasible at && noWorse then at, Some reached.Duals else feasible, None
 
-        let mend (at: QcqpSample) : QcqpSample =
+        let restore (at: QcqpSample) : QcqpSample =
             if isFeasible at then
                 at
             else
@@ -71,11 +71,11 @@ module Qcqp =
         elif isFeasible at && ScaledQcqp.violation problem reached.Sample <= settled then
             at, Some reached.Duals
         else
-            let mended = Seq.cache (Seq.map mend [ at; start ])
+            let restored = Seq.cache (Seq.map restore [ at; start ])
 
-            match Seq.tryFind isFeasible mended with
+            match Seq.tryFind isFeasible restored with
             | Some feasible -> improve feasible
-            | None -> leastViolated problem (at :: start :: List.ofSeq mended), None
+            | None -> leastViolated problem (at :: start :: List.ofSeq restored), None
 
     /// The multipliers in the caller's units. The bounds take up what is left of the gradient.
     let private unscaleDuals (problem: ScaledQcqp) (original: QcqpProblem) (x: float[]) (duals: float[]) : Multipliers =

@@ -47,14 +47,10 @@ module internal ScaledQcqp =
     let private horizon: float = 1e8
     /// A problem that fills less than this share of its box is scaled again.
     let private smallPart: float = 0.1
-
     /// The rounding error of a function, relative to its terms.
-    [<Literal>]
-    let Rounding = 1e-15
-
+    let rounding = 1e-15
     /// A row holds if it is violated by less than this share of its terms.
-    [<Literal>]
-    let private Tolerance: float = 1e-12
+    let private feasibleWithin: float = 1e-12
 
     /// y ↦ q(start + lengths ∘ y), divided by its largest coefficient other than the constant, and that coefficient.
     let private rescale (start: float[]) (lengths: float[]) (quadratic: Quadratic) : Quadratic * float =
@@ -168,7 +164,7 @@ module internal ScaledQcqp =
 
         Seq.forall holds (seq { 0 .. at.Levels.Length - 1 })
 
-    let isFeasible (problem: ScaledQcqp) (at: QcqpSample) : bool = holdsWithin Tolerance problem at
+    let isFeasible (problem: ScaledQcqp) (at: QcqpSample) : bool = holdsWithin feasibleWithin problem at
 
     /// ∇²f + Σ λⱼ ∇²cⱼ, as a new matrix.
     let lagrangianHessian (problem: ScaledQcqp) (duals: float[]) : float[][] =
@@ -188,7 +184,7 @@ module internal ScaledQcqp =
         let split, offsets, box = problem.EqualityCount, Vec.scale -1.0 at.Levels, stepBox problem at
 
         let pin: float[] -> float[] -> float[] =
-            Array.map2 (fun other bound -> if abs other <= Tolerance then 0.0 else bound)
+            Array.map2 (fun other bound -> if abs other <= feasibleWithin then 0.0 else bound)
 
         [ Polyhedron.box (pin box.UpperBounds box.LowerBounds) (pin box.LowerBounds box.UpperBounds); box ]
         |> List.tryPick (fun bounds ->
@@ -201,7 +197,7 @@ module internal ScaledQcqp =
 
     /// Newton steps onto the constraints, while they lessen the violation: they take a method's last digits to rounding.
     let rec polish (remaining: int) (problem: ScaledQcqp) (at: QcqpSample) : QcqpSample =
-        if remaining = 0 || holdsWithin Rounding problem at then
+        if remaining = 0 || holdsWithin rounding problem at then
             at
         else
             tryCorrection problem at

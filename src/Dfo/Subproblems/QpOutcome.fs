@@ -28,8 +28,8 @@ module QpOutcome =
         | QpOutcome.Unbounded _
         | QpOutcome.Unfinished _ -> None
 
-    /// The optimum at x, from the active walls and their multipliers.
-    let internal optimal (region: Polyhedron) (active: Wall[]) (weights: float[]) (x: float[]) : QpOutcome =
+    /// The optimum at x, from the active facets and their multipliers.
+    let internal optimal (region: Polyhedron) (active: Facet[]) (weights: float[]) (x: float[]) : QpOutcome =
         let point = Polyhedron.clamp x region
         let bounds = Array.zeroCreate x.Length
         let equalities = Array.zeroCreate region.EqualityRows.Length
@@ -37,7 +37,7 @@ module QpOutcome =
 
         for k in 0 .. active.Length - 1 do
             let weight = weights[k] / active[k].Length
-            Wall.snapInPlace region point active[k]
+            Facet.snapInPlace region point active[k]
 
             match active[k].Name with
             | RowName.LowerBound i -> bounds[i] <- -(max 0.0 weight)

@@ -9,13 +9,10 @@ open Dfo.Numerics
 module Sqp =
 
     let private iterationLimit: int = 60
-    /// The search ends when a step promises less than this share of the decrease so far.
+    /// The search ends when a step predicts less than this share of the decrease so far.
     let private relativeGain: float = 1e-6
-
     /// A row within this share of the radius counts as active, and the ball may be left by as much.
-    [<Literal>]
-    let private Touching: float = 1e-7
-
+    let private activeWithin: float = 1e-7
     /// The usual safeguard of the symmetric rank-one update.
     let private skipUpdate: float = 1e-4
 
@@ -28,7 +25,7 @@ module Sqp =
     let private rowsAt (task: Task) (x: float[]) : Polyhedron =
         let step = Vec.subtract x task.Center
         let room = task.Radius - Vec.norm step
-        let offset = if room > -Touching * task.Radius then max 0.0 room else room
+        let offset = if room > -activeWithin * task.Radius then max 0.0 room else room
 
         KnownSet.linearize task.Radius x task.Set
         |> Polyhedron.withInequalities [| Vec.normalize step |] [| offset |]
@@ -41,30 +38,12 @@ module Sqp =
             Local = Quadratic.shift (Vec.subtract x task.Center) task.Model
         })
 
-    /// Least-squares multipliers: those of projecting steepest descent on the cone of the active rows.
-    let private tryMultipliers (task: Task) (at: Iterate) : Multipliers option =
-        let cone (bound: float) : float =
-            if abs bound <= Touching * task.Radius then 0.0 else bound * infinity
-
-        let touching = {
-            LowerBounds = Array.map cone at.Rows.LowerBounds
-            UpperBounds = Array.map cone at.Rows.UpperBounds
-            EqualityRows = at.Rows.EqualityRows |> Array.map (fun row -> { row with Offset = 0.0 })
-            InequalityRows =
-                at.Rows.InequalityRows
-                |> Array.map (fun row -> {
-                    row with
-                        Offset = if row.Offset <= Touching * task.Radius * Vec.norm row.Normal then 0.0 else infinity
-                })
-        }
-
-        match DualActiveSet.nearestPoint touching (Vec.scale -1.0 at.Local.Gradient) with
-        | QpOutcome.Optimal(_, multipliers) -> Some multipliers
-        | _ -> None
-
     /// Learns Σ λⱼ ∇²cⱼ from the change in the constraints' gradients, by a symmetric rank-one update.
     let private learnCurvatureInPlace (task: Task) (before: Iterate) (after: Iterate) (curvature: float[][]) : unit =
-        for multipliers in Option.toList (tryMultipliers task after) do
+        let near = activeWithin * task.Radius
+        let active = (fun _ bound -> abs bound <= near), (fun row -> row.Offset <= near * Vec.norm row.Normal)
+
+        for multipliers in Option.toList (Cone.tryMultipliers active after.Local.Gradient after.Rows) do
             let pull (at: Iterate) : float[] =
                 Array.zeroCreate at.X.Length
                 |> Mat.addRows
@@ -125,7 +104,7 @@ module Sqp =
 
     /// Minimizes model(x − centre) over the x of the set with ‖x − centre‖₂ ≤ radius, and returns x, not the step:
     /// the constraints were checked at exactly that point. A feasible start always gives a point, and no worse a one.
-    /// None if the start is infeasible and could not be mended.
+    /// None if the start is infeasible and could not be made feasible.
     let minimizeFrom
         (start: float[])
         (set: KnownSet)

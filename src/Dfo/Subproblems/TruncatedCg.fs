@@ -23,14 +23,14 @@ type TruncatedStep = {
 }
 
 /// A quadratic, possibly indefinite, in a ball around 0 and a polyhedron: conjugate gradients on a face, then turns
-/// along the boundary of the ball, as in Powell's NEWUOA and BOBYQA. Unlike there, walls are also let go again.
+/// along the boundary of the ball, as in Powell's NEWUOA and BOBYQA. Unlike there, facets are also let go again.
 [<RequireQualifiedAccess>]
 module TruncatedCg =
 
     /// Powell stops at 0.01. A tenth of that costs a few more products and loses less on ill-conditioned models.
     let defaults: TruncatedCgOptions = { RelativeGain = 1e-3 }
 
-    /// Searches faces until the gradient pulls away from no wall, or letting go has gained little.
+    /// Searches faces until the gradient pulls away from no facet, or letting go has gained little.
     let rec private searchFaces (remaining: int) (walk: BallWalk) : unit =
         let before = walk.Gain
 
@@ -42,7 +42,7 @@ module TruncatedCg =
 
         let worthwhile = remaining > 0 && walk.Gain - before >= walk.Tolerance * walk.Gain
 
-        if worthwhile && walk.Face.Walls.Length > 0 then
+        if worthwhile && walk.Face.Facets.Length > 0 then
             let released = walk.Face.Choose(walk.Position, BallWalk.lagrangianSlope walk)
 
             if released then
@@ -52,16 +52,16 @@ module TruncatedCg =
         let step = walk.Position
         Vec.scaleInPlace (radius / max 1.0 (Vec.norm step)) step
 
-        for index in 0 .. walk.Face.Walls.Length - 1 do
+        for index in 0 .. walk.Face.Facets.Length - 1 do
             if walk.Face.Holds index then
-                Wall.snapInPlace region step walk.Face.Walls[index]
+                Facet.snapInPlace region step walk.Face.Facets[index]
 
         let moved = walk.Gain > 0.0 && Vec.isFinite step
 
         {
             Step =
                 if not moved then Vec.copy start
-                elif walk.Face.Walls.Length > 0 then Polyhedron.clamp step region
+                elif walk.Face.Facets.Length > 0 then Polyhedron.clamp step region
                 else step
             Decrease = if moved then radius * walk.Gain else 0.0
             LeastCurvature = if walk.Flattest < infinity then Some(walk.Flattest / radius) else None
@@ -84,13 +84,13 @@ module TruncatedCg =
 
         if finite && radius > 0.0 && Polyhedron.isWellFormed region then
             // In units of the radius, and with values divided by it, no length is ever squared.
-            let walls = Wall.allOf region
+            let facets = Facet.allOf region
 
-            for i in 0 .. walls.Length - 1 do
-                walls[i] <- { walls[i] with Level = walls[i].Level / radius }
+            for i in 0 .. facets.Length - 1 do
+                facets[i] <- { facets[i] with Level = facets[i].Level / radius }
 
             let walk = {
-                Face = Face(walls, start.Length)
+                Face = Face(facets, start.Length)
                 Product = product
                 LengthUnit = radius
                 Tolerance = options.RelativeGain
@@ -100,10 +100,10 @@ module TruncatedCg =
                 Flattest = infinity
                 AtBoundary = false
                 Heading = Array.zeroCreate start.Length
-                Spoke = Array.zeroCreate start.Length
+                Radial = Array.zeroCreate start.Length
             }
 
-            if walls.Length > 0 then
+            if facets.Length > 0 then
                 walk.Face.Choose(walk.Position, slope) |> ignore
 
             searchFaces (10 + start.Length) walk

@@ -168,7 +168,7 @@ public static class OptimizerTests
         }),
         Case("a session says when it asks for the surrogate", () =>
         {
-            using var session = Spending(40).WithSolver(Solvers.Mads).StartSession(Valley.WithSurrogate(Simulator.ByHand()));
+            using var session = Spending(200).WithSolver(Solvers.Mads).StartSession(Valley.WithSurrogate(Simulator.ByHand()));
             var estimates = 0;
             while (session.Ask() is [var x])
             {

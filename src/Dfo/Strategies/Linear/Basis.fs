@@ -22,7 +22,7 @@ module internal Basis =
         Array.init x.Length (fun i ->
             let range, gap = region.UpperBounds[i] - region.LowerBounds[i], gap region x i
 
-            if gap <= Region.Rounding * sizes[i] then 0.0
+            if gap <= Region.rounding * sizes[i] then 0.0
             elif range < infinity then gap / range
             else 1.0 + gap / sizes[i])
 

@@ -18,7 +18,7 @@ type Converter =
 
 /// What a converter is built from.
 [<NoEquality; NoComparison>]
-type internal Outlook = {
+type internal Anchor = {
     /// A feasible point.
     Origin: float[]
     /// A first step in each variable. The decompositions are made in these units.
@@ -58,16 +58,16 @@ module internal Conversion =
         full
 
     /// The equalities in steps of some variables, each of length 1.
-    let private equalities (outlook: Outlook) (variables: int[]) (hull: Hull) : float[][] =
+    let private equalities (anchor: Anchor) (variables: int[]) (hull: Hull) : float[][] =
         hull.Region.EqualityRows
-        |> Array.map (fun row -> variables |> Array.map (fun i -> row.Normal[i] * outlook.Steps[i]) |> Vec.normalize)
+        |> Array.map (fun row -> variables |> Array.map (fun i -> row.Normal[i] * anchor.Steps[i]) |> Vec.normalize)
 
-    let private keeping (kept: int[]) (outlook: Outlook) : Conversion = {
-        Origin = outlook.Origin
-        Centre = Array.map (Array.get outlook.Origin) kept
-        Axes = Array.map (Vec.unit outlook.Origin.Length) kept
+    let private keeping (kept: int[]) (anchor: Anchor) : Conversion = {
+        Origin = anchor.Origin
+        Centre = Array.map (Array.get anchor.Origin) kept
+        Axes = Array.map (Vec.unit anchor.Origin.Length) kept
         Kept = kept
-        Scales = Array.map (Array.get outlook.Steps) kept
+        Scales = Array.map (Array.get anchor.Steps) kept
         Readers = [||]
     }
 
@@ -76,17 +76,17 @@ module internal Conversion =
         (columnsOf: float[][] -> float[][])
         (tied: int[])
         (free: int[])
-        (outlook: Outlook)
+        (anchor: Anchor)
         (hull: Hull)
         : Conversion =
-        let columns, plain = columnsOf (equalities outlook tied hull), keeping free outlook
+        let columns, plain = columnsOf (equalities anchor tied hull), keeping free anchor
 
         {
             plain with
                 Centre = Array.append plain.Centre (Array.zeroCreate columns.Length)
-                Axes = Array.append plain.Axes (Array.map (spread outlook.Steps tied) columns)
+                Axes = Array.append plain.Axes (Array.map (spread anchor.Steps tied) columns)
                 Scales = Array.append plain.Scales (Array.create columns.Length 1.0)
-                Readers = Array.map (spread (Array.map (fun step -> 1.0 / step) outlook.Steps) tied) columns
+                Readers = Array.map (spread (Array.map (fun step -> 1.0 / step) anchor.Steps) tied) columns
         }
 
     /// I − A⁺A (4.4.1).
@@ -102,42 +102,42 @@ module internal Conversion =
         (Mat.toMathNet rows).Svd(true).VT.ToRowArrays()[rows.Length ..]
 
     /// x_B = −B⁻¹N x_N (4.4.4), with real basic variables.
-    let private basicNonbasic (tied: int[]) (free: int[]) (outlook: Outlook) (hull: Hull) : Conversion =
+    let private basicNonbasic (tied: int[]) (free: int[]) (anchor: Anchor) (hull: Hull) : Conversion =
         let candidates =
             [ 0 .. tied.Length - 1 ]
             |> List.filter (fun k -> hull.Granularity[tied[k]] = 0.0)
-            |> List.sortByDescending (fun k -> outlook.Clearances[tied[k]])
+            |> List.sortByDescending (fun k -> anchor.Clearances[tied[k]])
 
         // Orthonormal rows make the condition number a property of the variables, however the user wrote the rows.
-        let rows = equalities outlook tied hull
+        let rows = equalities anchor tied hull
         let chosen = Basis.choose candidates ((snd (Hull.independent rows)).ToArray())
         let basic = Array.map (Array.get tied) chosen
         let factors = (Mat.toMathNet (rows |> Array.map (fun row -> Array.map (Array.get row) chosen))).LU()
-        let plain = keeping (Array.append free (Array.except basic tied) |> Array.sort) outlook
+        let plain = keeping (Array.append free (Array.except basic tied) |> Array.sort) anchor
 
         let follow (i: int) (axis: float[]) : float[] =
             match Array.tryFindIndex ((=) i) tied with
             | Some k ->
                 let response = factors.Solve(CreateVector.Dense(rows |> Array.map (fun row -> row[k]))).ToArray()
-                Vec.addScaled (-1.0 / outlook.Steps[i]) (spread outlook.Steps basic response) axis
+                Vec.addScaled (-1.0 / anchor.Steps[i]) (spread anchor.Steps basic response) axis
             | None -> axis
 
         { plain with Axes = Array.map2 follow plain.Kept plain.Axes }
 
     /// The conversion of a hull. Only BN keeps granular variables on their grid, so it is taken where one is tied.
-    let create (converter: Converter) (outlook: Outlook) (hull: Hull) : Conversion =
+    let create (converter: Converter) (anchor: Anchor) (hull: Hull) : Conversion =
         let tied, free =
             [| 0 .. hull.Sizes.Length - 1 |]
             |> Array.filter (Hull.moves hull)
             |> Array.partition (fun i -> hull.Region.EqualityRows |> Array.exists (fun row -> row.Normal[i] <> 0.0))
 
         match converter with
-        | _ when tied.Length = hull.Region.EqualityRows.Length -> keeping free outlook
-        | _ when tied |> Array.exists (fun i -> hull.Granularity[i] > 0.0) -> basicNonbasic tied free outlook hull
-        | Converter.Projection -> orthogonal projector tied free outlook hull
-        | Converter.Qr -> orthogonal qrNullSpace tied free outlook hull
-        | Converter.Svd -> orthogonal svdNullSpace tied free outlook hull
-        | Converter.BasicNonbasic -> basicNonbasic tied free outlook hull
+        | _ when tied.Length = hull.Region.EqualityRows.Length -> keeping free anchor
+        | _ when tied |> Array.exists (fun i -> hull.Granularity[i] > 0.0) -> basicNonbasic tied free anchor hull
+        | Converter.Projection -> orthogonal projector tied free anchor hull
+        | Converter.Qr -> orthogonal qrNullSpace tied free anchor hull
+        | Converter.Svd -> orthogonal svdNullSpace tied free anchor hull
+        | Converter.BasicNonbasic -> basicNonbasic tied free anchor hull
 
     /// φ(z).
     let apply (conversion: Conversion) (z: float[]) : float[] =
@@ -154,7 +154,7 @@ module internal Conversion =
     let row (conversion: Conversion) (row: Hyperplane) : Hyperplane =
         let coefficient (axis: float[]) : float =
             let sum = Vec.dot row.Normal axis
-            if abs sum > Region.Rounding * Region.terms axis { row with Offset = 0.0 } then sum else 0.0
+            if abs sum > Region.rounding * Region.terms axis { row with Offset = 0.0 } then sum else 0.0
 
         let normal = Array.map coefficient conversion.Axes
 

@@ -9,13 +9,9 @@ open Dfo.Subproblems
 module internal FeasiblePoint =
 
     /// A start that misses its rows by less than this share of their terms counts as feasible.
-    [<Literal>]
-    let Tolerance: float = 5e-10
-
+    let tolerance: float = 5e-10
     /// The rounding of a projection, relative to its largest entry.
-    [<Literal>]
-    let private Noise: float = 2e-15
-
+    let private projectionNoise: float = 2e-15
     /// Branch and bound may take for ever; this many projections take about a second at most.
     let private nodeLimit: int = 2_000
 
@@ -45,10 +41,10 @@ module internal FeasiblePoint =
     let private project (units: float[]) (region: Polyhedron) (x: float[]) : Result<float[], string> =
         let target = Vec.divide x units
 
-        match DualActiveSet.nearestPoint (Region.inUnits units region) target with
+        match DualActiveSet.nearestPoint (Polyhedron.inUnits units region) target with
         | QpOutcome.Optimal(point, _) ->
             // A solver would take a 1e-17 that stands for zero as the size of its variable.
-            let noise = Noise * Vec.normInfinity point
+            let noise = projectionNoise * Vec.normInfinity point
 
             let clean =
                 Array.map2 (fun value old -> if value <> old && abs value < noise then 0.0 else value) point target
@@ -61,14 +57,14 @@ module internal FeasiblePoint =
     /// The Euclidean projection is only as exact as the largest variable, so one in the variables' sizes finishes it.
     let private nearestReal (region: Polyhedron) (x: float[]) : Result<float[], string> =
         let finish (point: float[]) : Result<float[], string> =
-            if Region.holdsWithin Region.Rounding point region then
+            if Region.holdsWithin Region.rounding point region then
                 Ok point
             else
                 project (Region.sizes point region) region point
 
         let inside = Polyhedron.clamp x region
 
-        if inside = x && Region.holdsWithin Tolerance x region then
+        if inside = x && Region.holdsWithin tolerance x region then
             Ok(finish x |> Result.defaultValue x)
         else
             project (Array.create x.Length 1.0) region x |> Result.defaultValue inside |> finish
@@ -91,7 +87,7 @@ module internal FeasiblePoint =
                     let rounded = Setup.toGrid point setup
 
                     let isOff (i: int) : bool =
-                        abs (point[i] - rounded[i]) > Tolerance * setup.Granularity[i]
+                        abs (point[i] - rounded[i]) > tolerance * setup.Granularity[i]
 
                     match Seq.tryFind isOff (seq { 0 .. x.Length - 1 }) with
                     | Some i -> search (nodes + 1) best (branches setup.Granularity[i] i point[i] region @ rest)
@@ -103,9 +99,9 @@ module internal FeasiblePoint =
                 Error
                     "no values of the integer or granular variables were found that satisfy the linear constraints; give some as x0"
 
-        search 0 None [ Region.ofSetup setup ]
+        search 0 None [ Polyhedron.ofSetup setup ]
 
     /// The point nearest to x that is within the bounds, on the grid and on the rows.
     let nearest (setup: Setup) (x: float[]) : Result<float[], string> =
-        nearestReal (Region.ofSetup setup) x
+        nearestReal (Polyhedron.ofSetup setup) x
         |> Result.bind (fun point -> if Setup.toGrid point setup = point then Ok point else nearestOnGrid setup x)

@@ -19,7 +19,7 @@ type internal Hull = {
 [<RequireQualifiedAccess>]
 module internal Hull =
 
-    /// A wall this near, in the variables' sizes, is touched; a region this thin is flat.
+    /// A facet this near, in the variables' sizes, is touched; a region this thin is flat.
     let private thin: float = 1e-10
     /// A unit row that leaves less than this outside the span of the others depends on them.
     let private dependence: float = 1e-11
@@ -43,9 +43,9 @@ module internal Hull =
     let independent (vectors: float[][]) : int[] * ResizeArray<float[]> =
         GramSchmidt.independent vectors.Length dependence (Seq.map Vec.normalize vectors)
 
-    /// The directions from x that leave every touched wall at unit speed, and keep the equalities.
+    /// The directions from x that leave every touched facet at unit speed, and keep the equalities.
     let private inwardDirections (x: float[]) (hull: Hull) : Polyhedron =
-        let steps = hull.Region |> Polyhedron.shift x |> Region.inUnits hull.Sizes
+        let steps = hull.Region |> Polyhedron.shift x |> Polyhedron.inUnits hull.Sizes
 
         let bound (inward: float) (i: int) (distance: float) : float =
             if not (moves hull i) then 0.0
@@ -63,11 +63,11 @@ module internal Hull =
             InequalityRows = Array.map leave steps.InequalityRows
         }
 
-    /// Turns walls that no direction leaves together into equalities: by Farkas's lemma no point leaves any of them.
+    /// Turns facets that no direction leaves together into equalities: by Farkas's lemma no point leaves any of them.
     let rec private flatten (x: float[]) (hull: Hull) : Hull =
         let conflict =
             match DualActiveSet.nearestPoint (inwardDirections x hull) (Array.zeroCreate x.Length) with
-            | QpOutcome.Infeasible walls -> Set.ofList walls
+            | QpOutcome.Infeasible facets -> Set.ofList facets
             | _ -> Set.empty
 
         let isHeld (i: int) : bool =
@@ -96,7 +96,7 @@ module internal Hull =
 
         let onGrid (round: float -> float -> float) (outward: float) (i: int) (bound: float) : float =
             let step = hull.Granularity[i]
-            if step > 0.0 then round step (bound + outward * FeasiblePoint.Tolerance * step) else bound
+            if step > 0.0 then round step (bound + outward * FeasiblePoint.tolerance * step) else bound
 
         let lower, upper = Array.mapi (onGrid Grid.above -1.0) least, Array.mapi (onGrid Grid.below 1.0) greatest
         let region = { hull.Region with LowerBounds = lower; UpperBounds = upper }
@@ -137,7 +137,7 @@ module internal Hull =
 
     /// The hull of a setup's linear constraints, from a point that satisfies them.
     let through (x: float[]) (setup: Setup) : Result<Hull, string> =
-        let stated = Region.ofSetup setup
+        let stated = Polyhedron.ofSetup setup
 
         { Region = stated; Granularity = setup.Granularity; Sizes = Region.sizes x stated }
         |> settle x
@@ -147,7 +147,7 @@ module internal Hull =
     let isExact (x: float[]) (hull: Hull) : bool =
         let allowed (row: Hyperplane) : float =
             let terms = Region.terms x row
-            max (epsilon * terms) (min absoluteMiss (Region.Rounding * terms))
+            max (epsilon * terms) (min absoluteMiss (Region.rounding * terms))
 
         Region.meetsRows allowed x hull.Region
 
@@ -160,12 +160,12 @@ module internal Hull =
                 let region = Region.pinning (fun i -> hull.Granularity[i] > 0.0) x hull.Region
 
                 let steps = {
-                    Region.mapRows (fun row -> { row with Offset = Region.slack x row }) region with
+                    Polyhedron.mapRows (fun row -> { row with Offset = Region.slack x row }) region with
                         LowerBounds = Vec.subtract region.LowerBounds x
                         UpperBounds = Vec.subtract region.UpperBounds x
                 }
 
-                match DualActiveSet.nearestPoint (Region.inUnits hull.Sizes steps) (Array.zeroCreate x.Length) with
+                match DualActiveSet.nearestPoint (Polyhedron.inUnits hull.Sizes steps) (Array.zeroCreate x.Length) with
                 | QpOutcome.Optimal(step, _) ->
                     correct (remaining - 1) (Polyhedron.clamp (Vec.add x (Vec.multiply step hull.Sizes)) region)
                 | _ -> x

@@ -2,6 +2,7 @@ namespace Dfo.Strategies
 
 open Dfo
 open Dfo.Numerics
+open Dfo.Subproblems
 
 /// Whether the converter changes during a run.
 [<RequireQualifiedAccess>]
@@ -25,9 +26,9 @@ type internal Handover = {
     Setup: Setup
     Traits: Traits
     Hull: Hull
-    Outlook: Outlook
+    Anchor: Anchor
     /// The evaluations of the run at which the phase ends.
-    Until: int
+    Until: int64
     /// In the problem's variables, newest first.
     Trials: Trial list
 }
@@ -96,20 +97,15 @@ module LinearConstraints =
                 let starts = first :: others |> List.map (Hull.polish hull) |> List.distinct
                 withScales stated hull { stated with Starts = starts }, hull))
 
-    let private firstOutlook (setup: Setup) (hull: Hull) : Outlook = {
+    let private firstAnchor (setup: Setup) (hull: Hull) : Anchor = {
         Origin = setup.Starts.Head
         Steps = Setup.scales setup
-        Clearances = Basis.clearances hull.Sizes (Region.ofSetup setup) setup.Starts.Head
+        Clearances = Basis.clearances hull.Sizes (Polyhedron.ofSetup setup) setup.Starts.Head
     }
 
     /// A solver that does not treat linear inequalities is not told of them; its points beyond them are rejected.
-    let private reformulate
-        (solver: Solver)
-        (converter: Converter)
-        (outlook: Outlook)
-        (setup: Setup, hull: Hull)
-        : Reformulation =
-        let posed = Conversion.create converter outlook hull |> Reformulation.pose setup hull
+    let private pose (solver: Solver) (by: Converter) (anchor: Anchor) (setup: Setup) (hull: Hull) : Reformulation =
+        let posed = Conversion.create by anchor hull |> Reformulation.pose setup hull
 
         if List.contains Feature.LinearInequalities solver.Features then
             posed
@@ -124,16 +120,16 @@ module LinearConstraints =
             match prepare setup with
             | Error cause -> Some cause
             | Ok(feasible, hull) when Hull.freedom hull > 0 ->
-                (reformulate solver Converter.BasicNonbasic (firstOutlook feasible hull) (feasible, hull)).Setup
+                (pose solver Converter.BasicNonbasic (firstAnchor feasible hull) feasible hull).Setup
                 |> solver.Untyped.Objection
             | Ok(feasible, _) when Setup.admits feasible.Starts.Head setup -> None
             | Ok _ -> Some "the linear constraints leave one point, which violates a known constraint"
 
     let private reportMoves (stated: Setup) (feasible: Setup) : Eval<unit> =
-        let region = Region.ofSetup stated
+        let region = Polyhedron.ofSetup stated
 
         match stated.Starts with
-        | starts when starts |> List.forall (fun x -> Region.holdsWithin FeasiblePoint.Tolerance x region) -> Done()
+        | starts when starts |> List.forall (fun x -> Region.holdsWithin FeasiblePoint.tolerance x region) -> Done()
         | [ start ] ->
             let distance = Print.number (Vec.distance start feasible.Starts.Head)
             Eval.note $"x0 was moved by {distance} to the nearest point that satisfies the linear constraints"
@@ -148,54 +144,35 @@ module LinearConstraints =
     let private inLastPhase (posed: Reformulation) (work: Eval<'State>) : Eval<Course<'State>> =
         Reformulation.run posed work |> Eval.map (fun state -> Course.LastPhase(state, posed))
 
-    let private beginConverted
-        (options: LinearOptions)
-        (solver: Solver<'State>)
-        (traits: Traits)
-        (setup: Setup)
-        (hull: Hull)
-        : Eval<Course<'State>> =
-        let outlook = firstOutlook setup hull
-        let posed = reformulate solver options.Converter outlook (setup, hull)
+    let private start (how: LinearOptions) (solver: Solver<'S>) (traits: Traits) (stated: Setup) : Eval<Course<'S>> =
+        eval {
+            let setup, hull = prepare stated |> Result.defaultWith (fun cause -> refuse $"{cause}")
+            do! reportMoves stated setup
 
-        match options.Phases with
-        | Phases.Two gradients when hull.Region.EqualityRows.Length > 0 ->
-            eval {
-                let! spent = Eval.spent
-                let until = System.Int32.CreateSaturating(int64 spent + int64 gradients * int64 (Hull.freedom hull + 1))
+            if Hull.freedom hull = 0 then
+                do! Eval.note "the linear constraints leave only one point"
+                return! Eval.evaluate setup.Starts.Head |> Eval.map (fun _ -> Course.Settled)
+            else
+                let anchor = firstAnchor setup hull
+                let posed = pose solver how.Converter anchor setup hull
 
-                let handover = {
-                    Setup = setup
-                    Traits = traits
-                    Hull = hull
-                    Outlook = outlook
-                    Until = until
-                    Trials = setup.Earlier
-                }
+                match how.Phases with
+                | Phases.Two gradients when hull.Region.EqualityRows.Length > 0 ->
+                    let! spent = Eval.spent
+                    let until = int64 spent + int64 gradients * int64 (Hull.freedom hull + 1)
 
-                return! inFirstPhase posed handover (Method.startWith solver traits posed.Setup)
-            }
-        | _ -> inLastPhase posed (Method.startWith solver traits posed.Setup)
+                    let handover = {
+                        Setup = setup
+                        Traits = traits
+                        Hull = hull
+                        Anchor = anchor
+                        Until = until
+                        Trials = setup.Earlier
+                    }
 
-    let private start
-        (options: LinearOptions)
-        (solver: Solver<'State>)
-        (traits: Traits)
-        (stated: Setup)
-        : Eval<Course<'State>> =
-        if hasRows stated then
-            eval {
-                let setup, hull = prepare stated |> Result.defaultWith (fun cause -> refuse $"{cause}")
-                do! reportMoves stated setup
-
-                if Hull.freedom hull > 0 then
-                    return! beginConverted options solver traits setup hull
-                else
-                    do! Eval.note "the linear constraints leave only one point"
-                    return! Eval.evaluate setup.Starts.Head |> Eval.map (fun _ -> Course.Settled)
-            }
-        else
-            Method.startWith solver traits stated |> Eval.map Course.Unchanged
+                    return! inFirstPhase posed handover (Method.startWith solver traits posed.Setup)
+                | _ -> return! inLastPhase posed (Method.startWith solver traits posed.Setup)
+        }
 
     /// Starts the solver again under BN from the best trial, with all trials so far.
     let private secondPhase (solver: Solver<'State>) (handover: Handover) : Eval<Course<'State>> =
@@ -205,11 +182,11 @@ module LinearConstraints =
             |> List.rev
             |> List.distinctBy _.X
 
-        let best = if oldestFirst.IsEmpty then handover.Outlook.Origin else (Trial.best oldestFirst).X
+        let best = if oldestFirst.IsEmpty then handover.Anchor.Origin else (Trial.best oldestFirst).X
         let others = oldestFirst |> List.filter (fun trial -> trial.X <> best) |> List.rev
-        let outlook = TwoPhase.outlook (Region.ofSetup handover.Setup) handover.Outlook best
+        let anchor = TwoPhase.anchor (Polyhedron.ofSetup handover.Setup) handover.Anchor best
         let setup = { handover.Setup with Starts = [ best ]; Earlier = others }
-        let posed = reformulate solver Converter.BasicNonbasic outlook (setup, handover.Hull)
+        let posed = pose solver Converter.BasicNonbasic anchor setup handover.Hull
         inLastPhase posed (Method.startWith solver handover.Traits posed.Setup)
 
     let private wrap (work: Eval<Course<'State>>) : Eval<Wrapped<'State>> =
@@ -225,7 +202,7 @@ module LinearConstraints =
             eval {
                 let! spent = Eval.spent
 
-                if spent >= handover.Until || Method.hasConverged solver state then
+                if int64 spent >= handover.Until || Method.hasConverged solver state then
                     return! wrap (secondPhase solver handover)
                 else
                     return! wrap (inFirstPhase posed handover (Method.step solver state))
@@ -251,7 +228,13 @@ module LinearConstraints =
         let inner (wrapped: Wrapped<'State>) =
             if wrapped.Course.IsUnchanged then solver.Typed.Keys wrapped.Inner else []
 
-        let defined = Method.defineWith solver.Name (fun traits -> start options solver traits >> wrap) (step solver)
+        let first (traits: Traits) (stated: Setup) =
+            if hasRows stated then
+                wrap (start options solver traits stated)
+            else
+                wrap (Method.startWith solver traits stated |> Eval.map Course.Unchanged)
+
+        let defined = Method.defineWith solver.Name first (step solver)
 
         Solver<Wrapped<'State>> { defined.Typed with Branch = solver.Typed.Branch }
         |> Method.knownBy inner

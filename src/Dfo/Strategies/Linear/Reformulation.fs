@@ -29,15 +29,10 @@ module internal Reformulation =
         let broken = hull.Region.InequalityRows |> Array.filter (fun row -> Region.slack stated row < 0.0)
 
         let guess (i: int) (size: float) : float =
-            let isChosen = min (abs stated[i]) (Basis.gap hull.Region stated i) > Region.Rounding * size
-
+            let isChosen = min (abs stated[i]) (Basis.gap hull.Region stated i) > Region.rounding * size
             let limit = if isChosen then 10.0 * max (abs stated[i]) (abs start[i]) else infinity
-
-            FirstSteps.ofRange
-                (longestStep * size)
-                hull.Region.LowerBounds[i]
-                hull.Region.UpperBounds[i]
-                (min size limit)
+            let lower, upper = hull.Region.LowerBounds[i], hull.Region.UpperBounds[i]
+            FirstSteps.ofRange (longestStep * size) lower upper (min size limit)
 
         Region.sizes start { hull.Region with InequalityRows = broken } |> Array.mapi guess
 
@@ -49,7 +44,7 @@ module internal Reformulation =
             else 0.0
 
         let corner = Array.mapi farthest row.Normal
-        Vec.isFinite corner && Region.slack corner row >= -Region.Rounding * Region.terms corner row
+        Vec.isFinite corner && Region.slack corner row >= -Region.rounding * Region.terms corner row
 
     /// Of rows that face the same way, the tightest.
     let private withoutParallels (scales: float[]) (rows: Hyperplane[]) : Hyperplane[] =
@@ -61,13 +56,10 @@ module internal Reformulation =
 
         let hides (j: int) (k: int) : bool =
             (snd units[k], k) < (snd units[j], j)
-            && Vec.distance (fst units[j]) (fst units[k]) <= Region.Rounding
+            && Vec.distance (fst units[j]) (fst units[k]) <= Region.rounding
 
-        [|
-            for j in 0 .. rows.Length - 1 do
-                if not (Seq.exists (hides j) (seq { 0 .. rows.Length - 1 })) then
-                    rows[j]
-        |]
+        let all = [| 0 .. rows.Length - 1 |]
+        all |> Array.filter (fun j -> not (Array.exists (hides j) all)) |> Array.map (Array.get rows)
 
     /// L ≤ φ(z) ≤ U and the inequalities as rows in z, within the bounds ℓ and u of 4.3.2. None of them is redundant
     /// in a way that the bounds or one other row would show.
@@ -107,7 +99,7 @@ module internal Reformulation =
         let x = Conversion.apply conversion z
 
         let settle (i: int) (value: float) : float =
-            let margin = Region.Rounding * abs (value - conversion.Origin[i])
+            let margin = Region.rounding * abs (value - conversion.Origin[i])
             let lower, upper = hull.Region.LowerBounds[i], hull.Region.UpperBounds[i]
 
             if value <= lower + margin then lower
@@ -126,7 +118,7 @@ module internal Reformulation =
 
     /// The problem in the variables of a conversion. The setup's starts must be feasible.
     let pose (setup: Setup) (hull: Hull) (conversion: Conversion) : Reformulation =
-        let region = convertedRegion (Region.ofSetup setup) hull conversion
+        let region = convertedRegion (Polyhedron.ofSetup setup) hull conversion
 
         let convert (x: float[]) : float[] =
             Polyhedron.clamp (Conversion.invert conversion x) region
@@ -188,12 +180,7 @@ module internal Reformulation =
 
     /// A shape in z as the shape in x that just holds it.
     let shape (reformulation: Reformulation) (shape: Shape) : Shape =
-        let point = Conversion.apply reformulation.Conversion
-
         let extents (measure: float[] -> float) (sizes: float[]) : float[] =
             Array.map2 Vec.scale sizes reformulation.Conversion.Axes |> Array.transpose |> Array.map measure
 
-        match shape with
-        | Shape.Frame(centre, halfWidths) -> Shape.Frame(point centre, extents (Array.sumBy abs) halfWidths)
-        | Shape.Ball(centre, radii) -> Shape.Ball(point centre, extents Vec.norm radii)
-        | Shape.Simplex vertices -> Shape.Simplex(Array.map point vertices)
+        Shape.map (Conversion.apply reformulation.Conversion) extents shape

@@ -1,7 +1,6 @@
 namespace Dfo.Strategies
 
 open System
-open Dfo
 open Dfo.Numerics
 open Dfo.Subproblems
 
@@ -10,21 +9,9 @@ open Dfo.Subproblems
 module internal Region =
 
     /// A difference below this share of its terms is rounding.
-    [<Literal>]
-    let Rounding: float = 1e-13
-
+    let rounding: float = 1e-13
     /// A bound so many sizes away, such as 1e20, is the user's way to write "none".
     let private remote: float = 1e8
-
-    /// The bounds and rows.
-    let ofSetup (setup: Setup) : Polyhedron =
-        let planes = Array.map (fun (row: LinearRow) -> { Normal = row.Coefficients; Offset = row.Bound })
-
-        {
-            Polyhedron.box setup.Lower setup.Upper with
-                EqualityRows = planes setup.LinearEqualities
-                InequalityRows = planes setup.LinearInequalities
-        }
 
     /// b − aᵀx.
     let slack (x: float[]) (row: Hyperplane) : float = row.Offset - Vec.dot row.Normal x
@@ -47,20 +34,6 @@ module internal Region =
     let holdsWithin (share: float) (x: float[]) (region: Polyhedron) : bool =
         meetsRows (fun row -> share * terms x row) x region
 
-    /// Changes every row.
-    let mapRows (change: Hyperplane -> Hyperplane) (region: Polyhedron) : Polyhedron = {
-        region with
-            EqualityRows = Array.map change region.EqualityRows
-            InequalityRows = Array.map change region.InequalityRows
-    }
-
-    /// The region of x / units.
-    let inUnits (units: float[]) (region: Polyhedron) : Polyhedron = {
-        mapRows (fun row -> { row with Normal = Vec.multiply row.Normal units }) region with
-            LowerBounds = Vec.divide region.LowerBounds units
-            UpperBounds = Vec.divide region.UpperBounds units
-    }
-
     /// Holds the chosen variables at their values in x.
     let pinning (isPinned: int -> bool) (x: float[]) (region: Polyhedron) : Polyhedron =
         let pin = Array.mapi (fun i bound -> if isPinned i then x[i] else bound)
@@ -82,7 +55,7 @@ module internal Region =
     /// The size of each variable near x, as a power of two, so that dividing by it is exact. A value near zero says
     /// little, so a size is at least what makes the variable count in one of its rows, as far as its bounds allow.
     let sizes (x: float[]) (region: Polyhedron) : float[] =
-        let noise = Rounding * Vec.normInfinity x
+        let noise = rounding * Vec.normInfinity x
         let values = x |> Array.map (fun value -> if abs value > noise then abs value else 0.0)
 
         let rows =
@@ -105,13 +78,13 @@ module internal Region =
 
     /// The least and greatest value of each variable, by linear programs around a point of the region (Peyrega, 4.3.2).
     let ranges (units: float[]) (x: float[]) (region: Polyhedron) : float[] * float[] =
-        let steps = region |> Polyhedron.shift x |> inUnits units
+        let steps = region |> Polyhedron.shift x |> Polyhedron.inUnits units
 
         // A linear program that visits a remote bound comes back without its digits.
         let near = Array.map (fun (bound: float) -> if abs bound > remote then bound * infinity else bound)
 
         let place (bounds: float[]) (stated: float[]) (i: int) (step: float) : float =
-            if abs step = infinity || abs (step - stated[i]) <= Rounding * (1.0 + abs step) then
+            if abs step = infinity || abs (step - stated[i]) <= rounding * (1.0 + abs step) then
                 bounds[i]
             else
                 x[i] + units[i] * step

@@ -11,8 +11,8 @@ module internal TwoPhase =
     /// A move below this share of the first step is a variable's rounding, or a coincidence.
     let private unmoved: float = 1e-6
 
-    /// The outlook of the second phase: the distances d of (4.8), and the scales s of (4.9).
-    let outlook (stated: Polyhedron) (first: Outlook) (best: float[]) : Outlook =
+    /// The anchor of the second phase: the distances d of (4.8), and the scales s of (4.9).
+    let anchor (stated: Polyhedron) (first: Anchor) (best: float[]) : Anchor =
         let learn (i: int) (step: float) : float * float =
             let gap, move = Basis.gap stated best i, abs (best[i] - first.Origin[i])
             let isOnBound = gap <= unmoved * step

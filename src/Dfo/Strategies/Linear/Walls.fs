@@ -7,19 +7,22 @@ open Dfo.Subproblems
 
 /// Lets a direct search follow linear inequalities. On a face, the directions that are both feasible and downhill
 /// form a wedge that narrows as the optimum nears, so that an ordinary poll misses it; the generators of the cone
-/// of the nearby walls do not (Peyrega, 4.2, after May, and Lewis and Torczon).
+/// of the nearby facets do not (Peyrega, 4.2, after May, and Lewis and Torczon).
 [<RequireQualifiedAccess>]
 module Walls =
 
-    /// A wall within this share of the frame is touched, and a step so short is none.
+    /// A facet within this share of the frame is touched, and a step so short is none.
     let private touching: float = 1e-3
     /// A degenerate corner can have exponentially many edges. Past so many for each variable, a poll draws some.
     let private edgesPerVariable: int = 4
 
-    /// The walls within reach of a centre, nearest first: in frame sizes, with unit normals and distances as offsets.
+    /// The facets within reach of a centre, nearest first: in frame sizes, with unit normals and distances as offsets.
     /// None if only bounds are near, since the ordinary poll treats those.
     let private near (centre: float[]) (state: State) : Hyperplane[] =
-        let steps = Region.ofSetup state.Setup |> Polyhedron.shift centre |> Region.inUnits (Mesh.frameSizes state.Mesh)
+        let steps =
+            Polyhedron.ofSetup state.Setup
+            |> Polyhedron.shift centre
+            |> Polyhedron.inUnits (Mesh.frameSizes state.Mesh)
 
         let inReach (rows: Hyperplane[]) : Hyperplane[] =
             rows
@@ -36,7 +39,7 @@ module Walls =
             |> Seq.sortBy _.Offset
             |> Array.ofSeq
 
-    /// Orthonormal bases of the spaces to step in. A random one makes the directions along the walls dense. Rounding
+    /// Orthonormal bases of the spaces to step in. A random one makes the directions along the facets dense. Rounding
     /// spoils most steps that mix real and granular variables, so there the real ones also move alone.
     let private spaces (state: State) : float[][] list =
         let n = Setup.dimension state.Setup
@@ -46,45 +49,45 @@ module Walls =
         | real when real.Length < n -> [ Array.map (Vec.unit n) real; Mat.identity n ]
         | _ -> [ Rng.array n Rng.normal state.Rng |> fst |> Vec.normalize |> Halton.householder ]
 
-    /// The cone of the touched walls, and of as many others within a frame as are independent.
-    let private coneOf (walls: Hyperplane[]) (state: State) (basis: float[][]) : TangentCone =
+    /// The cone of the touched facets, and of as many others within a frame as are independent.
+    let private coneOf (facets: Hyperplane[]) (state: State) (basis: float[][]) : TangentCone =
         let limit = edgesPerVariable * (Setup.dimension state.Setup + 1)
 
-        let cut (cone: TangentCone) (wall: Hyperplane) : TangentCone =
-            if wall.Offset <= touching || wall.Offset < 1.0 && TangentCone.isIndependent wall.Normal cone then
-                match TangentCone.cut wall.Normal cone with
+        let cut (cone: TangentCone) (facet: Hyperplane) : TangentCone =
+            if facet.Offset <= touching || facet.Offset < 1.0 && TangentCone.isIndependent facet.Normal cone then
+                match TangentCone.cut facet.Normal cone with
                 | cone when cone.Edges.Length <= limit -> cone
                 | cone -> { cone with Edges = Rng.shuffle cone.Edges state.Rng |> fst |> Array.take limit }
             else
                 cone
 
-        Array.fold cut (TangentCone.whole basis) walls
+        Array.fold cut (TangentCone.whole basis) facets
 
-    /// A step of one frame, or less if it then ends on a wall; none if it is blocked.
-    let private tryStep (walls: Hyperplane[]) (state: State) (direction: float[]) : float[] option =
-        let reach (wall: Hyperplane) : float =
-            let rate = Vec.dot wall.Normal direction
-            if rate > TangentCone.Parallel then wall.Offset / rate else infinity
+    /// A step of one frame, or less if it then ends on a facet; none if it is blocked.
+    let private tryStep (facets: Hyperplane[]) (state: State) (direction: float[]) : float[] option =
+        let reach (facet: Hyperplane) : float =
+            let rate = Vec.dot facet.Normal direction
+            if rate > TangentCone.leastRate then facet.Offset / rate else infinity
 
         let whole = if Feature.isIn state.Setup Feature.Granular then 1.0 / Vec.normInfinity direction else 1.0
-        let length = walls |> Array.map reach |> Array.fold min whole
+        let length = facets |> Array.map reach |> Array.fold min whole
         if length > touching then Some(Vec.scale length direction) else None
 
-    /// Steps in frame sizes that generate the cone of the walls near a centre, and steps onto those that it does not
+    /// Steps in frame sizes that generate the cone of the facets near a centre, and steps onto those that it does not
     /// touch yet. There are none where no linear inequality is within a frame.
     let steps (centre: float[]) (state: State) : float[][] =
         match (if Feature.isIn state.Setup Feature.LinearInequalities then near centre state else [||]) with
         | [||] -> [||]
-        | walls ->
+        | facets ->
             spaces state
-            |> List.map (coneOf walls state)
+            |> List.map (coneOf facets state)
             |> List.map (fun cone -> Array.append cone.Lines (Array.map _.Direction cone.Edges))
             |> Array.concat
             |> Directions.withOpposites
-            |> Array.choose (tryStep walls state)
+            |> Array.choose (tryStep facets state)
 
     /// `steps` around the best trial where there are any, and the ordinary directions elsewhere. For a solver whose mesh
-    /// is too fine to round a step off its wall, such as `mads`.
+    /// is too fine to round a step off its facet, such as `mads`.
     let directions (ordinary: Directions) (state: State) : float[][] =
         match steps state.Barrier.Best.X state with
         | [||] -> ordinary state
@@ -95,7 +98,7 @@ module Walls =
     /// The parts of `Solver.mads`: the usual ones, and a poll that follows nearby linear inequalities.
     let madsOptions: MadsOptions = { Mads.defaults with Directions = directions Mads.defaults.Directions }
 
-    /// An opportunistic poll of `steps` around the primary centre. Its points keep to the walls, not to the mesh.
+    /// An opportunistic poll of `steps` around the primary centre. Its points keep to the facets, not to the mesh.
     let private poll (state: State) : Eval<State> =
         let centre, frame = (fst (Barrier.centres state.Barrier)).X, Mesh.frameSizes state.Mesh
 

@@ -138,11 +138,9 @@ module Auto =
         |> Phase.preparing (sampledAt (fun setup -> 0.6 + 0.8 * fst (Rng.uniform (Rng.ofSeed setup.Seed))))
 
     let private poll: Phase =
-        phase
-            "poll"
-            Tuning.searchPatience
-            (fun _ -> localMads)
-            "for what models miss: failures, steps and whole numbers"
+        let purpose = "for what models miss: failures, steps and whole numbers"
+
+        phase "poll" Tuning.searchPatience (fun _ -> localMads) purpose
         |> Phase.preparing (fun situation ->
             Done {
                 Situation.startingAt situation.Best.X situation with

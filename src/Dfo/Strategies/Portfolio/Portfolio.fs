@@ -88,14 +88,8 @@ module internal Portfolio =
     let private absorb (running: Running) (trials: Trial list) (situation: Situation) : AutoState =
         let fresh = trials |> List.filter (fun trial -> trial.Number > situation.Newest) |> List.distinctBy _.Number
         let failures = fresh |> List.filter (Classification.isFailure situation.Traits situation.Best.Objective)
-
-        let soFar =
-            PhaseReport(
-                running.Phase.Name,
-                running.SoFar.Evaluations + fresh.Length,
-                running.SoFar.Failures + failures.Length,
-                false
-            )
+        let spent, failed = running.SoFar.Evaluations + fresh.Length, running.SoFar.Failures + failures.Length
+        let soFar = PhaseReport(running.Phase.Name, spent, failed, false)
 
         let advances trial =
             running.Milestone |> Option.forall (fun milestone -> isProgress running situation milestone trial)

@@ -23,13 +23,8 @@ module internal FirstState =
             |> Array.sort
 
         let limit = Tuning.hugeAtFirst * max changes[changes.Length / 2] (1e-3 * abs centre.Objective)
-
-        {
-            state with
-                Sample =
-                    others |> Array.filter (fun trial -> limit = 0.0 || trial.Objective - centre.Objective <= limit)
-                Chosen = None
-        }
+        let kept = others |> Array.filter (fun trial -> limit = 0.0 || trial.Objective - centre.Objective <= limit)
+        { state with Sample = kept; Chosen = None }
 
     /// The best start with values. But if that lies on the first start's stencil, a sample that was cut short goes on.
     let private findCentre (early: Trial[]) (setup: Setup) : Eval<Trial> =
@@ -70,7 +65,7 @@ module internal FirstState =
                      else paid)
             }
 
-    let private fromSample (create: float[] -> Trial -> State) (traits: Traits) (setup: Setup) : Eval<State> =
+    let private cold (create: float[] -> Trial -> State) (traits: Traits) (setup: Setup) : Eval<State> =
         eval {
             let! early = Eval.evaluateAll (InitialSample.withStart Scaling.guess setup)
             let! centre = findCentre early setup
@@ -112,12 +107,7 @@ module internal FirstState =
 
     /// The state that a run with these trials would have by now. Its first models are of the oldest 2n + 1: in a run those
     /// are a stencil, which gives each variable's own curvature as no later points do.
-    let private fromEarlier
-        (create: float[] -> Trial -> State)
-        (usable: Trial[])
-        (others: Trial[])
-        (setup: Setup)
-        : State =
+    let private warm (create: float[] -> Trial -> State) (usable: Trial[], bad: Trial[]) (setup: Setup) : State =
         let oldestFirst = Array.rev usable
         let best = Trial.best oldestFirst
         let scales = Array.map2 max (Scaling.guess setup.Starts.Head setup) (Scaling.guess best.X setup)
@@ -132,11 +122,9 @@ module internal FirstState =
             Array.zip (State.stepsTo first trials) trials
 
         let pool = WarmStart.pool (Sample.capacity first) (placed usable)
-        let failures = placed others |> Selection.nearest (Sample.capacity first) fst |> Array.map snd
-
-        List.fold (fun state _ -> settle pool state) (Array.foldBack Sample.noteFailure failures first) [
-            1 .. Tuning.warmPasses
-        ]
+        let failures = placed bad |> Selection.nearest (Sample.capacity first) fst |> Array.map snd
+        let informed = Array.foldBack Sample.noteFailure failures first
+        List.fold (fun state _ -> settle pool state) informed [ 1 .. Tuning.warmPasses ]
 
     /// From the earlier trials if they are as many as an initial sample, and else from such a sample.
     let find (options: TrsqpOptions) (traits: Traits) (setup: Setup) : Eval<State> =
@@ -150,7 +138,7 @@ module internal FirstState =
                 |> Array.partition Trial.hasValues
 
             if usable.Length > 2 * Setup.dimension setup then
-                return fromEarlier create usable others setup
+                return warm create (usable, others) setup
             else
-                return! fromSample create traits setup
+                return! cold create traits setup
         }

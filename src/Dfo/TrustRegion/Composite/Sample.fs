@@ -124,13 +124,9 @@ module Sample =
         match state.Plan with
         | Some plan when not (Batch.holds 2 (perIteration state.Setup)) ->
             let isShort = not (plan.Solution.PredictedReduction > 0.0) || Vec.norm plan.Solution.Step < Tuning.shortStep
+            let isDue = isShort || state.IsInDoubt
 
-            match
-                (if isShort || state.IsInDoubt then
-                     Kriging.tryBadlyKnownDirection (snd (choose state)).Kriging
-                 else
-                     None)
-            with
+            match (if isDue then Kriging.tryBadlyKnownDirection (snd (choose state)).Kriging else None) with
             | Some direction ->
                 probe direction plan state |> Eval.map (if isShort then State.resize Tuning.mildShrinkage else id)
             | None -> Done state

@@ -12,17 +12,11 @@ open Dfo.Samples
 [<RequireQualifiedAccess>]
 module Step =
 
-    let private coordinates (state: State) : Coordinates =
-        Coordinates.forStep (Axes.Skewed state.Axes) state.Centre.X state.Setup
-
     let internal plan (solve: State -> LocalProblem -> CompositeStep) (state: State) : State =
-        let coordinates = coordinates state
+        let coordinates = Coordinates.forStep (Axes.Skewed state.Axes) state.Centre.X state.Setup
         let known = KnownSet.linearize 1.0 (Array.zeroCreate state.Centre.X.Length) coordinates.Region
-
-        let allowed = {
-            known with
-                InequalityRows = Array.append known.InequalityRows (State.planes state.Failures state)
-        }
+        let planes = State.planes state.Failures state
+        let allowed = { known with InequalityRows = Array.append known.InequalityRows planes }
 
         let pose (radius: float) (state: State) =
             LocalProblem.create state.Setup.Constraints (Ball.within radius allowed) state.Models
@@ -54,33 +48,24 @@ module Step =
 
     /// Plans the step that another solver of the subproblem gives.
     let solveBy (solver: StepSolver) (state: State) : Eval<State> =
-        Done(
-            plan
-                (fun state problem ->
-                    ConstrainedStep.solveBy solver problem |> CompositeStep.ofStep state.Penalty problem)
-                state
-        )
+        let solve (state: State) (problem: LocalProblem) =
+            ConstrainedStep.solveBy solver problem |> CompositeStep.ofStep state.Penalty problem
 
-    /// The factor on the radius for a poor step. It is near 1: a poor step also mends the model, and at a kink or in
+        Done(plan solve state)
+
+    /// The factor on the radius for a poor step. It is near 1: a poor step also improves the model, and at a kink or in
     /// noise a smaller radius would not help.
     let private decay (state: State) : float =
         exp (-(1.0 / state.Options.Patience) / float (state.Centre.X.Length + 1))
 
-    let private attempted
-        (rule: RatioRule)
-        (weight: float)
-        (result: StepResult)
-        (trial: Trial)
-        (plan: Plan)
-        (state: State)
-        : State =
+    let private attempted (rule: RatioRule, weight: float) (result: StepResult) (trial: Trial) (state: State) : State =
         let attempt = {
             Reached = trial
             Result = result
             Rule = rule
             Weight = weight
             Worsens = state.Centre.Infeasibility > 0.0 && trial.Infeasibility > state.Centre.Infeasibility
-            Curvature = LocalProblem.curvature state.Multipliers plan.Problem
+            Curvature = LocalProblem.curvature state.Multipliers state.Plan.Value.Problem
         }
 
         { state with Plan = None; Attempt = Some attempt }
@@ -98,7 +83,7 @@ module Step =
                 let reduction = Merit.reduction plan state trial
                 let result = StepResult(reduction, reduction / plan.Solution.PredictedReduction, length)
                 let rule = { RadiusUpdate.usual with Shrinkage = slow; Least = 1.0, slow ** 2.0, slow ** 3.0 }
-                attempted rule 1.0 result trial plan { wider with IsInDoubt = not (result.Ratio > rule.PoorRatio) })
+                attempted (rule, 1.0) result trial { wider with IsInDoubt = not (result.Ratio > rule.PoorRatio) })
 
     /// Those in which the gradient is least known, each with a random sign, and then random ones without end.
     let private directions (state: State) : float[] seq =
@@ -110,13 +95,8 @@ module Step =
             |> Seq.map (Vec.scale (1.0 / sqrt (float n)))
 
         let leastKnown = Kriging.directionsByDoubt (snd (Sample.choose state)).Kriging
-
-        Seq.append
-            (Seq.map2
-                (fun direction (draw: float[]) -> Vec.scale (Math.CopySign(1.0, draw[0])) direction)
-                leastKnown
-                random)
-            random
+        let signs = random |> Seq.map (fun draw -> Math.CopySign(1.0, draw[0]))
+        Seq.append (Seq.map2 Vec.scale signs leastKnown) random
 
     /// The step and those for other radii, and probes around its end: if the step succeeds, they have already measured
     /// the gradient there. Without a step they are around the centre.
@@ -174,7 +154,7 @@ module Step =
                         Least = least slow, least (slow ** 2.0), least poor
                 }
 
-                attempted rule (Tuning.learningShare * float trials.Length) result best plan wider)
+                attempted (rule, Tuning.learningShare * float trials.Length) result best wider)
 
     /// Evaluates the planned step, with a batch of other points where there are jobs for them. A step that fails,
     /// is too large to model or predicts no reduction shrinks the region, and leaves no `StepResult`.

@@ -47,14 +47,8 @@ module Batch =
 
                 let steps = [ for rival in rivals.Tail -> Some rival, Frame.pointAt rival.Step rival.Frame ]
 
-                let probes =
-                    Sampling.probes
-                        (Batch.spread * Vec.norm lead.Step)
-                        lead.Step
-                        (own @ List.map snd steps)
-                        lead.Frame
-                        state
-
+                let distance, taken = Batch.spread * Vec.norm lead.Step, own @ List.map snd steps
+                let probes = Sampling.probes distance lead.Step taken lead.Frame state
                 Seq.append steps (probes |> Seq.map (fun x -> None, x)))
 
         let spare = Batch.fill own.Length state.Setup own snd offers
@@ -65,11 +59,7 @@ module Batch =
                 spare
                 |> Array.choose (fun (rival, x) -> rival |> Option.map (fun move -> Steps.reach next move (Some x)))
 
-            {
-                next with
-                    Moves =
-                        List.map2
-                            (fun move target -> Array.fold (better next) (Steps.reach next move target) rivals)
-                            state.Moves
-                            targets
-            })
+            let settle move target =
+                Array.fold (better next) (Steps.reach next move target) rivals
+
+            { next with Moves = List.map2 settle state.Moves targets })

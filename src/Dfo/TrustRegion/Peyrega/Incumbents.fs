@@ -2,7 +2,6 @@ namespace Dfo.TrustRegion.Peyrega
 
 open Dfo
 open Dfo.Numerics
-
 open Dfo.DirectSearch
 // Last, so that `State` is not the direct search's.
 open Dfo.TrustRegion.Peyrega

@@ -20,7 +20,7 @@ type RadiusRule = {
 }
 
 /// Step 6 of Peyrega's algorithm 2. A radius shrinks after a poor step only if the models were fully linear;
-/// otherwise the sample set is mended, as the thesis's conclusion proposes.
+/// otherwise the sample set is improved, as the thesis's conclusion proposes.
 [<RequireQualifiedAccess>]
 module Radii =
 

@@ -55,14 +55,8 @@ module Steps =
         let planes = HiddenConstraint.planes setup (Array.map (fun trial -> Frame.stepTo trial.X frame)) good failures
         let allowed = { frame.Domain with InequalityRows = Array.append frame.Domain.InequalityRows planes }
         let weights = state.Merit.Slopes |> Array.map (fun slope -> 1.0 / slope / region.Radius)
-
-        LocalProblem(
-            { models[0] with Constant = 0.0 },
-            constraints,
-            setup.Constraints,
-            weights,
-            Ball.within 1.0 allowed
-        )
+        let objective = { models[0] with Constant = 0.0 }
+        LocalProblem(objective, constraints, setup.Constraints, weights, Ball.within 1.0 allowed)
 
     /// The step of a subproblem, and the multiplier of each equality.
     let internal solve (solver: QcqpSolver) (problem: LocalProblem) (state: State) : float[] * float[] =
@@ -156,15 +150,12 @@ module Steps =
     /// for as long as each point dominates the last.
     let speculate (state: State) : Eval<State> =
         let rec extend (move: Move) (step: float[]) (last: Trial) (state: State) : Eval<State> =
-            eval {
-                let! trials, state = State.evaluate [| Frame.pointAt step move.Frame |] state
-
-                return!
-                    if dominates state last trials[0] then
-                        extend move (Vec.scale 2.0 step) trials[0] state
-                    else
-                        Done state
-            }
+            State.evaluate [| Frame.pointAt step move.Frame |] state
+            |> Eval.bind (fun (trials, state) ->
+                if dominates state last trials[0] then
+                    extend move (Vec.scale 2.0 step) trials[0] state
+                else
+                    Done state)
 
         let along (state: State) (move: Move) : Eval<State> =
             match move.Reached with

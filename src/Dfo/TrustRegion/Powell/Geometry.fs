@@ -71,12 +71,9 @@ module Geometry =
             match inspect state with
             | Some(index, z) ->
                 let centre = State.centre state
+                let distance = max state.Resolution (Vec.distance z centre)
 
-                Moves.evaluate
-                    [ z ]
-                    (State.predict z state)
-                    (centre, max state.Resolution (Vec.distance z centre))
-                    state
+                Moves.evaluate [ z ] (State.predict z state) (centre, distance) state
                 |> Eval.map (fun (move, state) ->
                     Update.replace index move { state with Phase = Phase.Ready }
                     |> Update.absorbOthers state.Set.Points.Length)

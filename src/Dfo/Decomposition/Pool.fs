@@ -23,7 +23,7 @@ type internal Worker = {
 
 /// The master and its workers.
 [<NoEquality; NoComparison>]
-type internal Crew = {
+type internal Pool = {
     Master: Master
     /// The workers that have a point under way, the longest waiting first. They are at most as many as the width.
     Busy: Worker list
@@ -37,31 +37,25 @@ type internal Crew = {
 
 /// Keeps many suspended iterations going at once.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
-module internal Crew =
+module internal Pool =
 
     /// Runs a task's iteration up to its next point that is not rejected, or to its end.
-    let rec advance (task: Subtask) (work: Eval<Subtask>) (crew: Crew) : Eval<Crew> =
+    let rec advance (task: Subtask) (work: Eval<Subtask>) (pool: Pool) : Eval<Pool> =
         match work with
         | Ask(Request.Evaluate points as request, resume) ->
-            match
-                [
-                    for x in points do
-                        if Setup.admits x crew.Master.Whole then
-                            x
-                ]
-            with
-            | [] -> Ask(request, (fun response -> advance task (resume response) crew))
-            | pending -> Done { crew with Busy = crew.Busy @ [ { Task = task; Pending = pending; Rest = work } ] }
-        | Ask(request, resume) -> Ask(request, (fun response -> advance task (resume response) crew))
+            match List.ofArray points |> List.filter (fun x -> Setup.admits x pool.Master.Whole) with
+            | [] -> Ask(request, (fun response -> advance task (resume response) pool))
+            | pending -> Done { pool with Busy = pool.Busy @ [ { Task = task; Pending = pending; Rest = work } ] }
+        | Ask(request, resume) -> Ask(request, (fun response -> advance task (resume response) pool))
         | Done ended when ended.Assignment.Purpose.IsPoll ->
-            Done { crew with Master = Master.closeIteration ended crew.Master }
-        | Done ended -> Done { crew with Queue = crew.Queue @ [ ended ] }
+            Done { pool with Master = Master.closeIteration ended pool.Master }
+        | Done ended -> Done { pool with Queue = pool.Queue @ [ ended ] }
 
     /// Lets a worker go on once its point is known.
-    let private resume (crew: Crew) (worker: Worker) : Eval<Crew> =
+    let private resume (pool: Pool) (worker: Worker) : Eval<Pool> =
         match worker.Pending.Tail, worker.Rest with
-        | [], Ask(request, rest) -> Ask(request, (fun response -> advance worker.Task (rest response) crew))
-        | pending, _ -> Done { crew with Busy = crew.Busy @ [ { worker with Pending = pending } ] }
+        | [], Ask(request, rest) -> Ask(request, (fun response -> advance worker.Task (rest response) pool))
+        | pending, _ -> Done { pool with Busy = pool.Busy @ [ { worker with Pending = pending } ] }
 
     let private pointsOf (workers: Worker list) : float[][] = [| for worker in workers -> worker.Pending.Head |]
 
@@ -86,20 +80,20 @@ module internal Crew =
             Eval.evaluateAll (pointsOf busy) |> Eval.map (fun trials -> List.zip busy (List.ofArray trials), [])
 
     /// Waits for results, shows them to the master, and lets their workers go on.
-    let collect (pacing: Pacing) (crew: Crew) : Eval<Crew> =
+    let collect (pacing: Pacing) (pool: Pool) : Eval<Pool> =
         eval {
-            let! answered, waiting = await pacing crew.Busy
+            let! answered, waiting = await pacing pool.Busy
 
             let master =
-                (crew.Master, answered)
+                (pool.Master, answered)
                 ||> List.fold (fun master (worker, trial) -> Master.observe worker.Task trial master)
 
             let informed = {
-                crew with
+                pool with
                     Master = master
                     Busy = waiting
-                    Answers = crew.Answers + max 1 answered.Length
-                    Unpaid = if master.Latest > crew.Master.Latest then 0 else crew.Unpaid + answered.Length
+                    Answers = pool.Answers + max 1 answered.Length
+                    Unpaid = if master.Latest > pool.Master.Latest then 0 else pool.Unpaid + answered.Length
             }
 
             return! Eval.fold resume informed (List.map fst answered)
