@@ -10,6 +10,9 @@ public sealed class EvaluatedPoint
     /// <summary>Its place in the history, from 1.</summary>
     public int Number => Core.Number;
 
+    /// <summary>The id under which it was asked for: see <see cref="OptimizationSession.Pending"/>.</summary>
+    public int Id => Core.Id;
+
     /// <summary>The point.</summary>
     public double[] X => Core.X;
 

@@ -44,6 +44,22 @@ public sealed class OptimizationSession : IDisposable
         run.Tell(ListModule.OfSeq(Arguments.Copy(outcomes).Select(EvaluationOutcome.ToCore)));
     }
 
+    /// <summary>The points of <see cref="Ask"/> with their ids, to be answered one at a time with <see cref="TellOne"/>.</summary>
+    public IReadOnlyList<(int Id, double[] X)> Pending()
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        return [.. run.Pending().Select(point => (point.Id, point.X))];
+    }
+
+    /// <summary>Answers one point of <see cref="Pending"/>, in any order. With a journal, it is on the disk at once.</summary>
+    /// <exception cref="ArgumentException">No point with this id is waiting.</exception>
+    public void TellOne(int id, EvaluationOutcome outcome)
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        ArgumentNullException.ThrowIfNull(outcome);
+        run.TellOne(id, EvaluationOutcome.ToCore(outcome));
+    }
+
     /// <summary>Releases the journal. <see cref="Result"/> can still be read.</summary>
     public void Dispose()
     {

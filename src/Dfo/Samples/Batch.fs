@@ -86,18 +86,23 @@ module internal Batch =
             else
                 1 + (setup.Width - 1) / 2
 
-        let chosen = ResizeArray [ first ]
+        let isNew (chosen: 'T list) (step: float[]) =
+            let differs other =
+                Vec.distance step other > alike * min (Vec.norm step) (Vec.norm other)
 
-        let differs (step: float[]) (other: 'T) =
-            Vec.distance step (stepOf other) > alike * min (Vec.norm step) (Vec.norm (stepOf other))
+            Vec.norm step > 0.0 && List.forall (stepOf >> differs) chosen
 
-        use offers = others.GetEnumerator()
+        if most = 1 then
+            [ first ]
+        else
+            use offers = others.GetEnumerator()
+            let mutable chosen = [ first ]
 
-        while chosen.Count < most && offers.MoveNext() do
-            if Vec.norm (stepOf offers.Current) > 0.0 && Seq.forall (differs (stepOf offers.Current)) chosen then
-                chosen.Add offers.Current
+            while chosen.Length < most && offers.MoveNext() do
+                if isNew chosen (stepOf offers.Current) then
+                    chosen <- chosen @ [ offers.Current ]
 
-        List.ofSeq chosen
+            chosen
 
     /// Steps at a distance from a middle, in unit directions. One that would leave the region is moved onto it, or
     /// taken the other way if that has much more room.

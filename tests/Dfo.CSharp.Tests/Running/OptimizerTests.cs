@@ -178,6 +178,16 @@ public static class OptimizerTests
 
             Expect.isTrue(estimates > 0 && estimates == session.Result.SurrogateEvaluations, "estimates");
         }),
+        Case("points are answered singly, by id", () =>
+        {
+            using var session = Spending(3).WithJobs(3).StartSession(Valley);
+            var pending = session.Pending();
+            session.TellOne(pending[2].Id, EvaluationOutcome.Of(3));
+            Throws<ArgumentException>(() => session.TellOne(pending[2].Id, EvaluationOutcome.Of(9)));
+            session.TellOne(pending[0].Id, EvaluationOutcome.Of(1));
+            session.TellOne(pending[1].Id, EvaluationOutcome.Of(2));
+            Expect.equal([.. session.Result.History.Select(point => point.Objective - point.Id)], (double[])[0, 0, 0], "each its own");
+        }),
         Case("misuse is refused, and loses nothing", () =>
         {
             var session = Spending(1).StartSession(Valley);

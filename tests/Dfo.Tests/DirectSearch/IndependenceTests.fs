@@ -30,6 +30,22 @@ let tests =
             Expect.equal (Seq.length (Seq.distinct drawn)) drawn.Count "all differ"
         }
 
+        test "the simplex search fills idle jobs by the run's seed" {
+            let solver =
+                Stage.firstSuccess [ SimplexSearch.nelderMead; Proposal.complete (Poll.along Directions.coordinate) ]
+                >=> Barrier.extreme
+                >=> Mesh.isotropic
+                |> DirectSearch.define "simplex"
+
+            let wide seed =
+                (Solve.runWith { RunOptions.defaults with Seed = seed; Jobs = 8 } solver (Stop.evaluations 100) kinked)
+                    .History
+                |> List.map _.X
+
+            Expect.equal (wide 1) (wide 1) "the same seed"
+            Expect.notEqual (wide 1) (wide 2) "another, though the poll draws nothing"
+        }
+
         for name, search in
             [
                 "none", Stage.skip

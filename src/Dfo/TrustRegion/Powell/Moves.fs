@@ -22,21 +22,20 @@ module internal Moves =
         (middle: float[], distance: float)
         (state: State)
         : Eval<Move * State> =
-        let pointOf (z: float[]) = Chart.toProblem z state.Chart
-
-        let offers =
-            Seq.delay (fun () ->
-                let region = KnownSet.linearize distance middle state.Chart.Coordinates.Region
-
-                let known =
-                    Array.append state.Set.Points (Array.ofList targets) |> Array.map (fun z -> Vec.subtract z middle)
-
-                Batch.probesAmong known region (Array.zeroCreate middle.Length) distance |> Seq.map (Vec.add middle))
-
-        match targets, Batch.fill targets.Length state.Chart.Setup (Seq.map pointOf targets) pointOf offers with
-        | [ z ], [||] -> State.evaluate z predicted state |> Eval.map (fun move -> move, state)
-        | _, probes ->
+        match targets with
+        | [ z ] when Batch.idle 1 state.Chart.Setup = 0 ->
+            State.evaluate z predicted state |> Eval.map (fun move -> move, state)
+        | _ ->
             eval {
+                let pointOf (z: float[]) = Chart.toProblem z state.Chart
+                let region = KnownSet.linearize distance middle state.Chart.Coordinates.Region
+                let known = [| for z in Seq.append state.Set.Points targets -> Vec.subtract z middle |]
+
+                let probes =
+                    Batch.probesAmong known region (Array.zeroCreate middle.Length) distance
+                    |> Seq.map (Vec.add middle)
+                    |> Batch.fill targets.Length state.Chart.Setup (Seq.map pointOf targets) pointOf
+
                 let points = Array.append (Array.ofList targets) probes
                 let! trials = Eval.evaluateAll (Array.map pointOf points)
                 let values = trials |> Array.map (State.observe state)

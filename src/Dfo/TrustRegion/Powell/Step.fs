@@ -35,12 +35,8 @@ module Step =
             ImplicitQuadratic.toQuadratic model
             |> Quadratic.stretch (Array.create area.Middle.Length area.Reach)
 
-        let z =
-            Vec.addScaled
-                area.Reach
-                (ConstrainedStep.solveBy solver (LocalProblem.create [||] region [| objective |]))
-                area.Middle
-
+        let step = ConstrainedStep.solveBy solver (LocalProblem.create [||] region [| objective |])
+        let z = Vec.addScaled area.Reach step area.Middle
         KnownSet.tryRestore area.Reach z area.Known |> Option.defaultValue area.Middle
 
     let private take (search: Search) (state: State) : Eval<State> =
