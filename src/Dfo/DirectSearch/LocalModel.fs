@@ -30,7 +30,9 @@ module LocalModel =
         let origin, units = Array.zeroCreate centre.X.Length, Neighbours.units state.Mesh
 
         let outputsOf (trial: Trial) =
-            Array.append (Trial.outputs trial) (state.Setup.KnownConstraints |> Array.map (fun c -> c trial.X))
+            match state.Setup.KnownConstraints with
+            | [||] -> Trial.outputs trial
+            | known -> Array.append (Trial.outputs trial) (known |> Array.map (fun c -> c trial.X))
 
         let outputs = Array.append [| centre |] (Array.map _.Trial sample) |> Array.map outputsOf
 

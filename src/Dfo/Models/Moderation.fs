@@ -1,6 +1,7 @@
 namespace Dfo.Models
 
 open System
+open Dfo.Numerics
 
 /// What a model stands for. It decides which values are too large to believe.
 [<RequireQualifiedAccess>]
@@ -63,10 +64,26 @@ module Moderation =
         else
             substitute output lowest highest value
 
+    /// A quick test for the usual case: most values are far enough from the median to show that none is huge.
+    let private areModerate (values: float[]) : bool =
+        let middle = median values
+        let deviations = Vec.init values.Length (fun k -> abs (values[k] - middle))
+        let least = 10.0 * Vec.normInfinity deviations / spreads
+        let mutable majority = 0
+
+        for deviation in deviations do
+            if deviation > 0.0 then
+                majority <- majority + (if deviation >= least then 1 else -1)
+
+        majority > 1
+
     /// The values of one output at all the points of a sample, each of them finite and moderate.
     let all (output: Output) (values: float[]) : float[] =
-        match Array.filter Double.IsFinite values with
+        let isSmall = Vec.normInfinity values < largest
+
+        match (if isSmall then values else Array.filter Double.IsFinite values) with
         | [||] -> Array.map (substitute output 0.0 0.0) values
+        | _ when isSmall && areModerate values -> Vec.copy values
         | finite ->
             let middle = Math.Clamp(median finite, -largest, largest)
             let deviations = finite |> Array.map (fun value -> abs (value - middle)) |> Array.filter ((<) 0.0)

@@ -16,11 +16,15 @@ module internal Selection =
         let quadratic = float (dimension + 1) * float (dimension + 2) / 2.0
         max (perVariable * dimension) (int (min (float most) (1.5 * quadratic + 2.0)))
 
-    /// So many of the items with the shortest steps, the nearest first.
-    let nearest (count: int) (stepOf: 'T -> float[]) (items: 'T[]) : 'T[] =
-        let sorted = Array.copy items
-        Array.Sort(Vec.init items.Length (fun k -> Vec.dot (stepOf items[k]) (stepOf items[k])), sorted)
-        Array.truncate count sorted
+    /// The indices of so many of the shortest steps, the nearest first.
+    let shortest (count: int) (steps: float[][]) : int[] =
+        let order = Array.init steps.Length id
+        Array.Sort(Vec.init steps.Length (fun k -> Vec.dot steps[k] steps[k]), order)
+        Array.truncate count order
+
+    /// The items that have those steps.
+    let inline nearest (count: int) ([<InlineIfLambda>] stepOf: 'T -> float[]) (items: 'T[]) : 'T[] =
+        Mat.init items.Length (fun k -> stepOf items[k]) |> shortest count |> Array.map (fun k -> items[k])
 
     /// Steps that span the space, the first one among them, and near ones before far ones. The peak supplies those that
     /// are missing.

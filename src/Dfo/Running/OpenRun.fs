@@ -39,20 +39,17 @@ type OpenRun internal (start: Resumption, storage: Storage option, observer: (Pr
         if Session.isFinished session then
             write [ Entry.End session.Reason ]
 
-    let told (elapsed: TimeSpan) : Session =
-        let before = session
-
-        let results =
-            asked
-            |> List.choose (fun point -> held.TryFind point.Id |> Option.map (fun outcome -> point, outcome))
-
-        let after = Session.record elapsed false results before
+    let told (elapsed: TimeSpan) (results: (Pending * Outcome) list) : Session =
+        let before, after = session, Session.record elapsed false results session
         if observer.IsNone then after else after |> observe (fun () -> Reports.between before after)
+
+    let heldResults () : (Pending * Outcome) list =
+        asked |> List.filter (_.Id >> held.ContainsKey) |> List.map (fun point -> point, held[point.Id])
 
     let now () : TimeSpan = start.Session.Elapsed + clock.Elapsed
 
     let close (fault: string option) : unit =
-        let last = if held.IsEmpty then session else told (now ())
+        let last = if held.IsEmpty then session else told (now ()) (heldResults ())
 
         match Option.orElse fault breakage with
         | Some cause -> moveTo { last with Reason = StopReason.Faulted cause; UnderWay = [] }
@@ -102,14 +99,16 @@ type OpenRun internal (start: Resumption, storage: Storage option, observer: (Pr
             ]
 
         let take (point: Pending, outcome: Outcome) : Session option =
-            held <- held.Add(point.Id, Session.verify outcome session)
-
             // One at a time, as a replay will: the journal has the order of a race and nothing else.
-            if Session.isRacing session || held.Count = asked.Length then
-                moveTo (told elapsed)
-                Some session
+            if held.IsEmpty && (Session.isRacing session || asked.Length = 1) then
+                moveTo (told elapsed [ point, outcome ])
             else
-                None
+                held <- held.Add(point.Id, Session.verify outcome session)
+
+                if Session.isRacing session || held.Count = asked.Length then
+                    moveTo (told elapsed (heldResults ()))
+
+            if held.IsEmpty then Some session else None
 
         List.choose take results
 

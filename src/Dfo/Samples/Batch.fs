@@ -92,17 +92,14 @@ module internal Batch =
 
             Vec.norm step > 0.0 && List.forall (stepOf >> differs) chosen
 
-        if most = 1 then
-            [ first ]
-        else
-            use offers = others.GetEnumerator()
-            let mutable chosen = [ first ]
+        use offers = others.GetEnumerator()
+        let mutable chosen = [ first ]
 
-            while chosen.Length < most && offers.MoveNext() do
-                if isNew chosen (stepOf offers.Current) then
-                    chosen <- chosen @ [ offers.Current ]
+        while chosen.Length < most && offers.MoveNext() do
+            if isNew chosen (stepOf offers.Current) then
+                chosen <- chosen @ [ offers.Current ]
 
-            chosen
+        chosen
 
     /// Steps at a distance from a middle, in unit directions. One that would leave the region is moved onto it, or
     /// taken the other way if that has much more room.

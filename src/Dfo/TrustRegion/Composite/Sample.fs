@@ -82,13 +82,12 @@ module Sample =
         match state.Chosen with
         | Some chosen -> state, chosen
         | None ->
-            let steps, trials =
-                Array.zip (State.stepsTo state state.Sample) state.Sample
-                |> Selection.nearest (capacity state) fst
-                |> Array.unzip
-
-            let origin, outputs = Array.zeroCreate state.Centre.X.Length, Array.append [| state.Centre |] trials
-            let chosen = SampleSet(Array.append [| origin |] steps, Array.map Trial.outputs outputs, state.Models)
+            let all, origin = State.stepsTo state state.Sample, Array.zeroCreate state.Centre.X.Length
+            let kept = Selection.shortest (capacity state) all
+            let trials = kept |> Array.map (fun k -> state.Sample[k])
+            let steps = Mat.init (kept.Length + 1) (fun j -> if j = 0 then origin else all[kept[j - 1]])
+            let outputs = Mat.init steps.Length (fun j -> Trial.outputs (if j = 0 then state.Centre else trials[j - 1]))
+            let chosen = SampleSet(steps, outputs, state.Models)
             { state with Sample = trials; Chosen = Some chosen }, chosen
 
     /// Keeps the points nearest to the iterate: half again as many as determine a quadratic, at most 100, at least 3n.

@@ -46,15 +46,15 @@ module Step =
         let length, bend = Vec.norm step, ImplicitQuadratic.bendAlong step model
         let predicted = Vec.dot model.Slope step + 0.5 * bend
 
-        let tryWithin (radius: float) : float[] option =
-            Some(search (State.neighbourhood radius state) model)
-            |> Option.filter (fun other ->
-                Vec.distance other centre >= 0.5 * state.Resolution && State.predict other state < 0.0)
+        let withOthers () =
+            Batch.forOtherRadii length (fun radius ->
+                Some(search (State.neighbourhood radius state) model)
+                |> Option.filter (fun other ->
+                    Vec.distance other centre >= 0.5 * state.Resolution && State.predict other state < 0.0))
+            |> Batch.steps state.Chart.Setup (fun z -> Vec.subtract z centre) z
 
         if length >= 0.5 * state.Resolution && predicted < 0.0 then
-            let targets =
-                Batch.forOtherRadii length tryWithin
-                |> Batch.steps state.Chart.Setup (fun z -> Vec.subtract z centre) z
+            let targets = if Batch.holds 2 state.Chart.Setup then withOthers () else [ z ]
 
             Moves.evaluate targets predicted (z, max state.Resolution (Batch.spread * length)) state
             |> Eval.map (fun (move, state) -> { state with Phase = Phase.Moved move })
