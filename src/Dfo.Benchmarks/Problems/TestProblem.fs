@@ -155,7 +155,8 @@ module TestProblem =
     /// Any problem as a test problem, external programs included.
     let ofProblem (name: string) (problem: Problem) : TestProblem =
         requireName name
-        TestProblem(name, name, "", None, fun _ -> problem)
+        let positional = Evaluator.positional problem
+        TestProblem(name, name, "", None, fun _ -> positional)
 
     /// The same problem under another name.
     let named (name: string) (problem: TestProblem) : TestProblem =

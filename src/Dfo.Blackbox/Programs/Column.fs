@@ -80,15 +80,22 @@ module internal Column =
             | Column.Extra kind -> Some kind
             | _ -> None)
 
-    /// The columns in the order of a problem's outcomes.
+    /// The columns in the order of a problem's outcomes. No goal or limit gives a named output another place.
     let ofProblem (problem: Problem) : Column[] =
         Array.concat [
-            (match Problem.residualCount problem with
-             | 0 -> Array.create (Problem.objectiveCount problem) Column.Objective
-             | count -> Array.create count Column.Residual)
-            Array.map Column.Constraint (Problem.constraints problem)
+            if problem.Named.IsNone then
+                match Problem.residualCount problem with
+                | 0 -> Array.create (Problem.objectiveCount problem) Column.Objective
+                | count -> Array.create count Column.Residual
+
+                Array.map Column.Constraint (Problem.constraints problem)
             Array.map Column.Extra (Problem.extras problem)
         ]
+
+    /// The places of the values that a problem cannot do without.
+    let needed (problem: Problem) : int[] =
+        problem.Named
+        |> Option.fold (fun _ layout -> OutputLayout.needed layout) [| 0 .. Problem.neededOutputs problem - 1 |]
 
     /// Where each objective or residual, then each constraint and then each extra output stands among the columns.
     let positions (columns: Column[]) : int[] =

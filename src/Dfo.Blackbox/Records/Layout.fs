@@ -31,7 +31,10 @@ module internal Layout =
             | Some { Count = count } -> Array.init count (fun i -> $"r{i + 1}")
             | None -> objectives
 
-        Array.map Status.escape (Problem.variableNames problem), Array.concat [ leading; constraints; extras ]
+        Array.map Status.escape (Problem.variableNames problem),
+        match problem.Named with
+        | Some layout -> Array.map Status.escape layout.ValueNames
+        | None -> Array.concat [ leading; constraints; extras ]
 
     /// Gives each column of a header away once, so that equal headings are taken in order.
     let private claimer (header: CsvRow) : string list -> int option =
@@ -128,13 +131,20 @@ module internal Layout =
         let n, (variables, outputs as names) = Problem.dimension problem, headings problem
         let residuals, constraints = Problem.residualCount problem, (Problem.constraints problem).Length
         let objectives = Problem.objectiveCount problem
-        let found, status, cause = search (objectives, residuals) names header
+        // Like a residual, a named output is known only by its own heading.
+        let found, status, cause =
+            search (objectives, (if problem.Named.IsSome then outputs.Length else residuals)) names header
+
         let expected = Array.append (Array.map Some order.Variables) order.Outputs
         let agrees = Array.forall2 (fun column place -> Option.isNone column || column = place) found expected
-        let needed = found[.. n + Problem.neededOutputs problem - 1]
-        let numbered = if residuals = 0 && objectives = 1 then Array.removeAt n needed else needed
+        let needed = Array.append [| 0 .. n - 1 |] (Array.map ((+) n) (Column.needed problem))
 
-        match trySurplus numbered found header, Array.tryFindIndex Option.isNone needed with
+        let numbered =
+            if problem.Named.IsSome then found[.. n - 1]
+            elif residuals = 0 && objectives = 1 then Array.removeAt n found[.. needed.Length - 1]
+            else found[.. needed.Length - 1]
+
+        match trySurplus numbered found header, needed |> Array.tryFind (fun i -> found[i].IsNone) with
         | Some heading, _ ->
             let middle =
                 if residuals > 0 then ", " + Print.count residuals "residual"

@@ -68,7 +68,7 @@ module internal TableFile =
     /// A word without a digit, such as FAIL, says that there is no value. One with digits is a number gone wrong.
     let private outcome
         (judge: float[] -> Outcome)
-        (needed: int)
+        (needed: Set<int>)
         (layout: Layout)
         (place: Place)
         (row: CsvRow)
@@ -79,7 +79,7 @@ module internal TableFile =
         let number i column =
             match column |> Option.map (fun column -> Csv.tryNumber column row) with
             | Some(Ok value) -> value
-            | Some(Error cause) when i < needed && String.exists Char.IsAsciiDigit (text column) ->
+            | Some(Error cause) when needed.Contains i && String.exists Char.IsAsciiDigit (text column) ->
                 Place.refuse cause place
             | _ -> nan
 
@@ -94,9 +94,9 @@ module internal TableFile =
         (layout: Layout)
         (rows: CsvRow seq)
         : EvaluationFile =
-        let path, needed, doubts = source.Path, Problem.neededOutputs problem, ResizeArray()
-        let outcome = outcome (Column.outcome (Column.ofProblem problem)) needed layout
-        let last = Array.append layout.Variables (Array.choose id layout.Outputs[.. needed - 1]) |> Array.max
+        let path, needed, doubts = source.Path, Column.needed problem, ResizeArray()
+        let outcome = outcome (fun values -> Problem.verify (Outcome.Values values) problem) (set needed) layout
+        let last = Array.append layout.Variables (Array.choose (Array.get layout.Outputs) needed) |> Array.max
 
         let evaluation (row: CsvRow) =
             let place = Place.ofLine path row.Line
@@ -160,7 +160,7 @@ module internal TableFile =
                 $"there are {filledWidth first} values, but the problem has {n} variables and {columns.Length} outputs"
 
         let file = readRows false problem source layout body
-        let order = Column.names columns
+        let order = problem.Named |> Option.fold (fun _ named -> Print.list named.ValueNames) (Column.names columns)
         let place = { File = path; Line = header |> Option.map _.Line }
 
         if header.IsSome || (not isKnown && columns.Length > 1) then

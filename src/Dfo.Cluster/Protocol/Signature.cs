@@ -18,7 +18,7 @@ internal static class Signature
     private static readonly (string Name, Func<Problem, string, IEnumerable<object>> Read)[] Aspects =
     [
         ("number of variables", (problem, _) => [ProblemModule.dimension(problem)]),
-        ("outputs", (problem, _) => Outputs(problem)),
+        ("outputs", (problem, _) => ProblemModule.outputs(problem).IsEmpty ? Outputs(problem) : Names(problem)),
         ("kinds of variables", (problem, _) => ProblemModule.variableKinds(problem).Select(Describe)),
         ("lower bounds", (problem, _) => ProblemModule.lower(problem).Cast<object>()),
         ("upper bounds", (problem, _) => ProblemModule.upper(problem).Cast<object>()),
@@ -56,6 +56,14 @@ internal static class Signature
         .. ProblemModule.constraints(problem)
             .Select(kind => kind.IsEquality ? "equality" : kind.IsUnrelaxable ? "unrelaxable" : "inequality"),
         .. ProblemModule.extras(problem).Select(kind => kind.IsCharge ? "charge" : "extra"),
+    ];
+
+    /// <summary>Goals and limits do not change what named outputs are, but a study's order of variables may differ.</summary>
+    private static IEnumerable<object> Names(Problem problem) =>
+    [
+        .. ProblemModule.outputs(problem).Select(output => Uri.EscapeDataString(output.Name) + (output.IsFitted ? $"={Print(output.Count)}" : "")),
+        "of",
+        .. ProblemModule.variableNames(problem).Select(Uri.EscapeDataString),
     ];
 
     private static string Describe(Variable variable) => variable switch

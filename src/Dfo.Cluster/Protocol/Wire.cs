@@ -33,8 +33,7 @@ internal static class Wire
     public static int MostPoints(Problem problem)
     {
         const int tagsAndLengths = 64, bytesPerLetter = 3;
-        long numbers = (long)ProblemModule.dimension(problem) + ProblemModule.leadingOutputs(problem)
-            + ProblemModule.constraints(problem).Length + ProblemModule.extras(problem).Length;
+        long numbers = (long)ProblemModule.dimension(problem) + ProblemModule.valueCount(problem);
         return (int)(MostBytes / ((numbers * sizeof(double)) + (MostLetters * bytesPerLetter) + tagsAndLengths));
     }
 }

@@ -45,7 +45,10 @@ module internal Landscape =
         match Evaluator.evaluate point result.Problem with
         | Outcome.Values values ->
             let first, count = Problem.leadingOutputs result.Problem, (Problem.constraints result.Problem).Length
-            Array.append [| Problem.objectiveOf values result.Problem |] (Array.sub values first count)
+
+            Array.append
+                [| Problem.objectiveOf values result.Problem |]
+                (Array.sub (Problem.expand values result.Problem) first count)
         | Outcome.Failed _ -> Array.create (1 + (Problem.constraints result.Problem).Length) nan
 
     /// The share of the finite values that lie below each. Contours of it are evenly spread whatever the function.

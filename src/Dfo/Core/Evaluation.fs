@@ -21,7 +21,7 @@ type Evaluation
     // A long run holds many of these, so the members use no argument that would be one more object to keep.
     let struct (values, failure) =
         match outcome with
-        | Outcome.Values values -> struct (values, None)
+        | Outcome.Values values -> struct (Problem.expand values translation.Problem, None)
         | Outcome.Failed failure -> struct (null, Some failure)
 
     let struct (objective, violation, isBarred) =
@@ -101,8 +101,28 @@ type Evaluation
     member _.IsCharged: bool = isCharged
 
     /// All its values, or its failure.
-    member _.Outcome: Outcome =
-        if failure.IsSome then Outcome.Failed failure.Value else Outcome.Values(Array.copy values)
+    member this.Outcome: Outcome = if failure.IsSome then Outcome.Failed failure.Value else Outcome.Values this.Values
+
+    /// What the simulation returned; none if it failed.
+    member internal this.Values: float[] =
+        if failure.IsSome || translation.Problem.Named.IsSome then this.Extras else Array.copy values
+
+    /// Each named output that is a single value, with that value. Without named outputs: the objectives, and then the
+    /// constraints. The values are NaN if it failed.
+    member this.NamedValues: (string * float) list =
+        match translation.Problem.Named with
+        | None ->
+            List.ofSeq (Seq.zip (Problem.outputNames translation.Problem) (Seq.append this.Objectives this.Constraints))
+        | Some layout -> [
+            let returned = this.Values
+
+            if translation.Observations.IsSome then
+                translation.Problem.OutputNames[0], objective
+
+            for first, output in OutputLayout.placed layout.Outputs do
+                if not output.IsFitted then
+                    output.Name, defaultArg (Array.tryItem first returned) nan
+          ]
 
     /// The largest violation of a constraint; +∞ if it failed.
     member _.Violation: float = violation
@@ -116,15 +136,17 @@ type Evaluation
     /// The problem that it belongs to, which has the names and the labels.
     member _.Problem: Problem = translation.Problem
 
-    /// The value of the variable, objective or constraint of this name. Raises `KeyNotFoundException` for none.
+    /// The value of the variable, output, objective or constraint of this name. Raises `KeyNotFoundException` for none.
     member this.Item
         with get (name: string): float =
-            let names = Array.append translation.Problem.VariableNames (Problem.outputNames translation.Problem)
+            let named = List.ofSeq (Seq.zip translation.Problem.VariableNames x) @ this.NamedValues
 
-            match Array.tryFindIndex ((=) name) names with
-            | Some i when i < x.Length -> x[i]
-            | Some i -> (Array.append this.Objectives this.Constraints)[i - x.Length]
-            | None -> raise (KeyNotFoundException $"nothing is named '{name}'; the names are {Print.list names}")
+            match named |> List.tryFind (fst >> (=) name) with
+            | Some(_, value) -> value
+            | None ->
+                raise (
+                    KeyNotFoundException $"nothing is named '{name}'; the names are {Print.list (List.map fst named)}"
+                )
 
     /// The label of the choice that the categorical variable of this name has. Raises `KeyNotFoundException` for none.
     member this.Label(name: string) : string =

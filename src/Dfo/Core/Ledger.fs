@@ -202,7 +202,7 @@ module internal Ledger =
     let addEstimate (x: float[]) (outcome: Outcome) (ledger: Ledger) : Ledger =
         let outputs =
             match outcome with
-            | Outcome.Values values -> values
+            | Outcome.Values values -> Problem.expand values ledger.Translation.Problem
             | Outcome.Failed _ -> null
 
         {

@@ -53,7 +53,7 @@ type FailureCause =
 [<RequireQualifiedAccess>]
 type Outcome =
     /// The objective, then the constraints in their declared order, then any extra outputs. Several objectives, or the
-    /// residuals or predictions of a calibration, stand in place of the objective.
+    /// residuals or predictions of a calibration, stand in place of the objective. With named outputs: their values.
     | Values of float[]
     /// No values: the point violates a hidden constraint.
     | Failed of FailureCause

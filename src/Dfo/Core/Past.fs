@@ -27,18 +27,16 @@ module internal Past =
         let complete =
             match outcome with
             | Outcome.Values null -> outcome
+            | Outcome.Values values when values.Length = Problem.valueCount problem -> outcome
+            | Outcome.Values values when problem.Named.IsSome ->
+                refuse $"the problem has {extras} outputs but an earlier evaluation has {values.Length}"
             | Outcome.Values values when values.Length = needed ->
                 Outcome.Values(Array.append values (Array.create extras nan))
-            | Outcome.Values values when values.Length <> needed + extras ->
+            | Outcome.Values values ->
                 refuse $"the problem has {needed} outputs but an earlier evaluation has {values.Length}"
             | _ -> outcome
 
-        Array.map (Grid.nearest 0.0) x,
-        Outcome.verify
-            (Problem.leadingOutputs problem)
-            (Problem.constraints problem).Length
-            problem.Simulation.Extras
-            complete
+        Array.map (Grid.nearest 0.0) x, Problem.verify complete problem
 
     /// The evaluations behind a branch.
     let ofBranch (branch: Ledger option) : (float[] * Outcome) list = [

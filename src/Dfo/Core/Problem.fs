@@ -5,100 +5,8 @@ open System.Threading
 open System.Threading.Tasks
 open MathNet.Numerics.LinearAlgebra
 
-/// Coefficientsᵀx compared with Bound: one known linear constraint.
-type LinearRow = { Coefficients: float[]; Bound: float }
-
-/// What a runner does about a machine that fails and a blackbox that changes: see `Safeguard`.
-type internal Safeguards = {
-    CheckAfter: int option
-    RetryEvery: TimeSpan option
-    /// None verifies only after a change of the journal's program.
-    Verifies: bool option
-    RetriesFailed: bool
-}
-
-/// What to optimize. Build one with the functions of the `Problem` module.
-[<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
-type Problem = internal {
-    Simulation: Simulation
-    Separate: (ConstraintKind * (float[] -> float))[]
-    Surrogate: Simulation option
-    Timeout: TimeSpan option
-    /// Names where a point was just evaluated, if not on this machine.
-    Locate: (float[] -> string) option
-    /// How many calls can run at once just now, if that changes.
-    Capacity: (unit -> int) option
-    Safeguards: Safeguards
-    /// One for each objective.
-    Senses: Sense[]
-    Focus: Focus option
-    Variables: Variable[]
-    LowerBounds: float[]
-    UpperBounds: float[]
-    StartPoints: float[] list
-    StepSizes: float[] option
-    EqualityRows: LinearRow[]
-    InequalityRows: LinearRow[]
-    Known: (float[] -> float)[]
-    FeasibleWithin: float
-    Traits: Traits
-    VariableNames: string[]
-    OutputNames: string[]
-} with
-
-    member internal this.Sense: Sense = this.Senses[0]
-
-    member private this.Display: string = this.ToString()
-
-    /// A summary in a line.
-    override this.ToString() : string =
-        let isBounded lower upper = lower > -infinity || upper < infinity
-        let bounded = Array.map2 isBounded this.LowerBounds this.UpperBounds |> Array.filter id
-
-        let granular =
-            this.Variables
-            |> Array.filter (fun kind -> kind.Granularity > 0.0 || kind.IsOrdered)
-            |> Array.filter (Variable.isChoice >> not)
-
-        let choices = Array.filter Variable.isChoice this.Variables
-
-        [
-            let verb =
-                match this.Senses with
-                | [| Sense.Minimize |] -> "minimize"
-                | [| Sense.Maximize |] -> "maximize"
-                | senses -> $"trade off {senses.Length} objectives"
-
-            $"""{verb} over {Print.count this.Variables.Length "variable"}"""
-
-            for observations in Option.toList this.Traits.Observations do
-                $"""the {observations.Loss} of {Print.count observations.Count "residual"}"""
-
-            for count, kind in
-                [ bounded.Length, "bounded"; granular.Length, "integer or granular"; choices.Length, "categorical" ] do
-                if count > 0 then
-                    $"{count} {kind}"
-
-            for count, kind in
-                [
-                    this.Simulation.Kinds.Length + this.Separate.Length, "blackbox constraint"
-                    this.EqualityRows.Length + this.InequalityRows.Length, "linear constraint"
-                    this.Known.Length, "known constraint"
-                ] do
-                if count > 0 then
-                    Print.count count kind
-
-            if this.Traits.IsNoisy then
-                "with random noise"
-
-            match this.StartPoints with
-            | [ start ] -> $"from {Variable.describe this.VariableNames this.Variables start}"
-            | starts -> Print.count starts.Length "start"
-        ]
-        |> String.concat ", "
-
 /// States a problem step by step, and reads it back. Bad input raises `InvalidProblemException`.
-[<RequireQualifiedAccess>]
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Problem =
 
     /// The number of variables, fixed ones included.
@@ -115,6 +23,34 @@ module Problem =
     /// How many outputs stand before the extra ones.
     let internal neededOutputs (problem: Problem) : int =
         leadingOutputs problem + problem.Simulation.Kinds.Length + problem.Separate.Length
+
+    /// How many values an outcome has.
+    let valueCount (problem: Problem) : int =
+        match problem.Named with
+        | Some layout -> layout.ValueNames.Length
+        | None -> neededOutputs problem + problem.Simulation.Extras.Length
+
+    /// Of the values of an outcome, the one behind each objective or prediction, and then behind each constraint.
+    let internal neededValues (values: float[]) (problem: Problem) : float[] =
+        match problem.Named with
+        | Some layout -> OutputLayout.needed layout |> Array.map (Array.get values)
+        | None -> Array.truncate (neededOutputs problem) values
+
+    /// The objectives or predictions, the constraints and the extra outputs that the values of an outcome amount to.
+    let expand (values: float[]) (problem: Problem) : float[] =
+        problem.Named |> Option.fold (fun _ layout -> OutputLayout.expand layout values) values
+
+    /// The outcome as a run records it: a copy, or the failure that it amounts to.
+    let internal verify (outcome: Outcome) (problem: Problem) : Outcome =
+        match problem.Named with
+        | Some layout -> OutputLayout.verify layout outcome
+        | None ->
+            let count = problem.Simulation.Kinds.Length + problem.Separate.Length
+            Outcome.verify (leadingOutputs problem) count problem.Simulation.Extras outcome
+
+    let private requireUnnamed (what: string) (problem: Problem) : unit =
+        if problem.Named.IsSome then
+            refuse $"the problem has named outputs, so state {what} there"
 
     let private sized (name: string) (items: 'T seq) (problem: Problem) : 'T[] =
         let copy = if isNull items then [||] else Array.ofSeq items
@@ -159,6 +95,10 @@ module Problem =
             Traits = Traits.usual
             VariableNames = Array.init dimension (fun i -> "x" + string<int>(i + 1))
             OutputNames = [||]
+            Named = None
+            NamedRows = []
+            WorkFolder = None
+            IsExperiment = false
         }
 
     /// Replaces the starts. All are evaluated, and the solver goes on from the best.
@@ -183,15 +123,15 @@ module Problem =
         Simulation.ofValuesTask constraints simulation |> startedAt start
 
     /// Makes the objective, or each of several, one to maximize. Results and targets keep your sign.
-    let maximizing (problem: Problem) : Problem = {
-        problem with
-            Senses = Array.create problem.Senses.Length Sense.Maximize
-    }
+    let maximizing (problem: Problem) : Problem =
+        requireUnnamed "its goals" problem
+        { problem with Senses = Array.create problem.Senses.Length Sense.Maximize }
 
     /// Gives it an objective for each sense: the simulation returns them all, and then the constraints. With two or
     /// more, the result has their trade-offs as its `Front`.
     let withObjectives (senses: Sense seq) (problem: Problem) : Problem =
         let senses = if isNull senses then [||] else Array.ofSeq senses
+        requireUnnamed "its goals" problem
 
         if senses.Length = 0 then
             refuse "a problem needs at least one objective"
@@ -223,7 +163,9 @@ module Problem =
         match problem.Traits.Observations with
         | Some old when old.Count = count -> observing { old with Data = data } problem
         | Some old -> refuse $"the problem has {old.Count} residuals already, not {count}"
-        | None -> observing (Observations.create count data) problem
+        | None ->
+            requireUnnamed "its data" problem
+            observing (Observations.create count data) problem
 
     /// Makes it a calibration: the simulation returns so many residuals in place of the objective, and then the
     /// constraints. The objective is their sum of squares.
@@ -242,6 +184,53 @@ module Problem =
     /// Finds the parameters whose predictions come nearest to the data, from a start.
     let calibrate (data: float seq) (predict: float[] -> float[]) (start: float[]) : Problem =
         simulate [] predict start |> fitting data
+
+    /// <summary>Says what the simulation returns: the values of these outputs, in their order, units and signs. The
+    /// objectives and constraints follow from their goals and limits. A journal keeps the values themselves, so a run
+    /// with other goals or limits reuses every evaluation.</summary>
+    /// <param name="outputs">At least one has a goal, or data to fit.</param>
+    /// <param name="problem">A problem without other blackbox constraints. Earlier named outputs are replaced.</param>
+    /// <example><code>
+    /// Problem.simulate [] (fun x -> [| x[0] + x[1]; x[0] * x[1] |]) [| 3.0; 3.0 |]
+    /// |> Problem.withOutputs [ NamedOutput.minimize "fence"; NamedOutput.named "area" |> NamedOutput.atLeast 4.0 ]
+    /// </code></example>
+    let withOutputs (outputs: NamedOutput seq) (problem: Problem) : Problem =
+        if
+            problem.Named.IsNone
+            && (valueCount problem > leadingOutputs problem || problem.Traits.Observations.IsSome)
+        then
+            refuse "named outputs state all that the simulation returns, so state its constraints and data there"
+
+        let layout = OutputLayout.create (if isNull outputs then [||] else Array.ofSeq outputs)
+        let data = layout.Outputs |> Array.choose _.Data |> Array.concat
+
+        let objectives, senses =
+            match layout.Outputs |> Array.filter _.Goal.IsSome with
+            | [||] -> [| "loss" |], [| Sense.Minimize |]
+            | goals -> goals |> Array.map _.Name, goals |> Array.choose _.Goal
+
+        {
+            problem with
+                Named = Some layout
+                Simulation = {
+                    problem.Simulation with
+                        Kinds = layout.Limits |> Array.map _.Kind
+                        Extras = Array.create layout.ValueNames.Length ExtraKind.Kept
+                }
+                Senses = senses
+                Focus = None
+                OutputNames = Array.append objectives (layout.Limits |> Array.map _.Name)
+                Traits = {
+                    problem.Traits with
+                        Objectives = senses.Length
+                        Observations =
+                            if data.Length = 0 then None else Some(Observations.create data.Length (Some data))
+                }
+        }
+
+    /// The outputs of `withOutputs`; none for any other problem.
+    let outputs (problem: Problem) : NamedOutput list =
+        problem.Named |> Option.fold (fun _ layout -> List.ofArray layout.Outputs) []
 
     let private amend (what: string) (change: Observations -> Observations) (problem: Problem) : Problem =
         match problem.Traits.Observations with
@@ -285,7 +274,7 @@ module Problem =
 
     /// The objective that the values of an outcome amount to: the first or, in a calibration, the loss.
     let objectiveOf (outputs: float[]) (problem: Problem) : float =
-        Observations.objective problem.Traits.Observations outputs
+        Observations.objective problem.Traits.Observations (expand outputs problem)
 
     /// Sets the bounds; an infinity is no bound. No point outside them is evaluated.
     let within (lower: float[]) (upper: float[]) (problem: Problem) : Problem =
@@ -318,10 +307,9 @@ module Problem =
         { problem with StepSizes = Some(numbers "the scale" isValid scales problem) }
 
     /// Adds a constraint of any kind with a function of its own, called at each evaluation.
-    let constrain (kind: ConstraintKind) (value: float[] -> float) (problem: Problem) : Problem = {
-        problem with
-            Separate = Array.append problem.Separate [| kind, value |]
-    }
+    let constrain (kind: ConstraintKind) (value: float[] -> float) (problem: Problem) : Problem =
+        requireUnnamed "its constraints" problem
+        { problem with Separate = Array.append problem.Separate [| kind, value |] }
 
     /// Adds the constraint value(x) ≤ 0.
     let subjectTo (value: float[] -> float) (problem: Problem) : Problem =
@@ -447,6 +435,7 @@ module Problem =
     /// Names the objectives and then the constraints stated so far; f (or f1, f2, …), c1, c2, … by default.
     let namingOutputs (names: string seq) (problem: Problem) : Problem =
         let names, count = Array.ofSeq names, problem.Senses.Length + (constraints problem).Length
+        requireUnnamed "their names" problem
 
         if names.Length <> count then
             refuse $"the problem has {count} outputs but the list of names has {names.Length}"

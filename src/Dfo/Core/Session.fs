@@ -171,12 +171,10 @@ module Session =
 
     /// The outcome as the session records it: a copy, or the failure that it amounts to.
     let internal verify (outcome: Outcome) (session: Session) : Outcome =
-        let extras =
-            match session.Problem.Surrogate with
-            | Some surrogate when asksSurrogate session -> surrogate.Extras
-            | _ -> session.Problem.Simulation.Extras
-
-        Outcome.verify session.Ledger.Translation.Leading session.Ledger.Translation.Constraints.Length extras outcome
+        match session.Problem.Surrogate with
+        | Some surrogate when asksSurrogate session ->
+            Problem.verify outcome { session.Problem with Problem.Simulation.Extras = surrogate.Extras }
+        | _ -> Problem.verify outcome session.Problem
 
     /// What an asked point is to the result.
     let internal roleOf (point: Pending) (session: Session) : Role =

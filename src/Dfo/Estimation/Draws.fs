@@ -64,13 +64,25 @@ module internal Draws =
             |> Array.mapi (fun i kind -> probability translation freedom kind (means[i + 1], errors[i + 1]))
 
         let widening = if freedom > 0.0 then max 1.0 (0.5 * StudentT.InvCDF(0.0, 1.0, freedom, quantile)) else nan
-        let uncertainty = Uncertainty(draws.Length, Array.map ((*) widening) errors, probabilities)
+
+        // The errors of named outputs are in their own units.
+        let returned, scales =
+            match translation.Problem.Named with
+            | Some layout -> means[errors.Length ..], Array.append [| 1.0 |] (layout.Limits |> Array.map _.Scale)
+            | None -> means, Array.create errors.Length 1.0
+
+        let uncertainty =
+            Uncertainty(
+                draws.Length,
+                Array.map2 (fun error scale -> widening * error * scale) errors scales,
+                probabilities
+            )
 
         Evaluation(
             last.Id,
             last.Number,
             last.X,
-            Outcome.Values means,
+            Outcome.Values returned,
             translation,
             last.IsCharged,
             Role.Mean uncertainty

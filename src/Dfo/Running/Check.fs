@@ -58,12 +58,11 @@ module internal Check =
         let isClose (output: int, stored: float) (fresh: float) =
             stored = fresh || abs (stored - fresh) <= rounding * min (abs stored) (abs fresh) + noise output
 
-        match outcome with
-        | Outcome.Values values ->
-            Seq.forall2
-                isClose
-                (Seq.indexed witness.Outputs[.. witness.Outputs.Length - witness.Extras.Length - 1])
-                values
+        let needed (values: float[]) =
+            Problem.neededValues values witness.Problem
+
+        match Problem.verify outcome witness.Problem with
+        | Outcome.Values values -> Seq.forall2 isClose (Seq.indexed (needed witness.Values)) (needed values)
         | Outcome.Failed _ -> false
 
     /// Takes in the result of the first in the queue. To verify, the best point itself must agree.

@@ -21,16 +21,17 @@ module Evaluator =
 
     /// The constraints with functions of their own go between the simulation's constraints and its extra outputs.
     let private complete (problem: Problem) (x: float[]) (outcome: Outcome) : Outcome =
-        let leading, own = Problem.leadingOutputs problem, problem.Simulation.Kinds.Length
-        let needed, extras = leading + own, problem.Simulation.Extras
+        let needed = Problem.leadingOutputs problem + problem.Simulation.Kinds.Length
 
         try
-            match Outcome.verify leading own extras outcome with
+            match
+                Problem.verify
+                    outcome
+                    (if problem.Separate.Length = 0 then problem else { problem with Separate = [||] })
+            with
             | Outcome.Values values when problem.Separate.Length > 0 ->
                 let separate = problem.Separate |> Array.map (fun (_, value) -> value (Array.copy x))
-
-                Outcome.Values(Array.insertManyAt needed separate values)
-                |> Outcome.verify leading (own + separate.Length) extras
+                Problem.verify (Outcome.Values(Array.insertManyAt needed separate values)) problem
             | whole -> whole
         with error when not (error :? CannotEvaluateException) ->
             Outcome.Failed(threw error)
@@ -141,3 +142,34 @@ module Evaluator =
     /// The outputs of a problem's surrogate at a point.
     let estimateAsync (token: CancellationToken) (x: float[]) (problem: Problem) : Task<Outcome> =
         evaluateAsync token x (onSurrogate problem)
+
+    /// The same problem without named outputs: its simulation returns the objectives, and then the constraints.
+    let internal positional (problem: Problem) : Problem =
+        let expanded (source: Problem) : Simulation =
+            let evaluate (points: float[][]) (token: CancellationToken) =
+                backgroundTask {
+                    let! outcomes = evaluateBlock token points source
+
+                    return
+                        outcomes
+                        |> Array.map (function
+                            | Outcome.Values values ->
+                                Outcome.Values(
+                                    Array.truncate (Problem.neededOutputs problem) (Problem.expand values problem)
+                                )
+                            | failure -> failure)
+                }
+
+            Simulation.ofBlock (Problem.constraints problem) (Problem.blockSize source) evaluate
+
+        if problem.Named.IsNone then
+            problem
+        else
+            {
+                problem with
+                    Named = None
+                    OutputNames = Problem.objectiveNames problem
+                    Simulation = expanded problem
+                    Surrogate = problem.Surrogate |> Option.map (fun _ -> expanded (onSurrogate problem))
+                    Timeout = None
+            }

@@ -43,7 +43,7 @@ type OpenRun internal (first: Resumption, storage: Storage option, observer: (Pr
 
     /// Begins a check once nothing is under way, or else closes the journal of a run that is over.
     let settle () : unit =
-        if isAsynchronous && check.IsNone then
+        if isAsynchronous && check.IsNone && not first.Session.Problem.IsExperiment then
             recorder.Fill 1
 
         let session = recorder.Session
@@ -300,6 +300,10 @@ type OpenRun internal (first: Resumption, storage: Storage option, observer: (Pr
 
         if (tryUnseen ()).IsNone then
             this.Fill(recorder.Asked.Length + 1)
+
+        // Only now may an experiment find that its solver has converged.
+        if recorder.Session.Problem.IsExperiment then
+            if recorder.Breakage.IsSome then close None else settle ()
 
         let next = tryUnseen ()
         next |> Option.iter (fun point -> shown <- max shown point.Id)

@@ -26,13 +26,16 @@ type internal Recorder(start: Resumption, storage: Storage option, observer: (Pr
     /// A run that was over when it was opened leaves its journal as it is, unless its past is changed.
     let mutable isWriting = not start.Opening.IsEmpty
 
+    /// What the journal is to be told before anything else.
+    let mutable opening: Entry list = []
+
     let append (entries: Entry list) : unit =
         isWriting <- isWriting || entries |> List.exists (fun entry -> entry.IsCorrection || entry.IsUnasked)
 
         match storage with
         | Some storage when breakage.IsNone && not entries.IsEmpty && isWriting ->
-            match storage.Append entries with
-            | Ok() -> ()
+            match storage.Append(opening @ entries) with
+            | Ok() -> opening <- []
             | Error cause -> breakage <- Some cause
         | _ -> ()
 
@@ -93,7 +96,9 @@ type internal Recorder(start: Resumption, storage: Storage option, observer: (Pr
 
     /// Tells the journal of this process, and the observer of what the journal held.
     member _.Open() : unit =
-        append start.Opening
+        // A result that an experiment refuses must leave no trace.
+        if session.Problem.IsExperiment then opening <- start.Opening else append start.Opening
+
         let recalled = session |> observe (fun () -> Reports.stored session)
 
         if recalled.Fault.IsSome then

@@ -211,7 +211,7 @@ module internal Archive =
         record.X.Length = Problem.dimension problem
         && Array.forall Double.IsFinite record.X
         && match record.Outcome with
-           | Outcome.Values values -> values.Length = Problem.neededOutputs problem + problem.Simulation.Extras.Length
+           | Outcome.Values values -> values.Length = Problem.valueCount problem
            | Outcome.Failed _ -> true
 
     /// More would bury the other messages.
@@ -236,7 +236,7 @@ module internal Archive =
     /// The archive of a problem's journal. An evaluation of another shape counts as damage.
     let ofScan (path: string) (problem: Problem) (scan: Scan) : Archive =
         let sound, strays =
-            scan.Entries
+            Alignment.entries problem scan.Entries
             |> List.partition (function
                 | _, (Entry.Evaluation record | Entry.Import record | Entry.Unasked record | Entry.Correction record) ->
                     fits problem record
@@ -245,3 +245,26 @@ module internal Archive =
 
         let damage = scan.Damage @ [ for number, _ in strays -> number, "it belongs to another problem" ]
         { List.fold add empty (List.map snd sound) with Warnings = warnings path (List.sort damage) }
+
+    /// Without the evaluations that lack an output that is needed now. They stay in the file, and are no failures.
+    let measured (path: string) (problem: Problem) (archive: Archive) : Archive =
+        let tryLacking (record: Record) =
+            match problem.Named, record.Outcome with
+            | Some layout, Outcome.Values values -> OutputLayout.tryLacking layout values
+            | _ -> None
+
+        let whole = List.filter (tryLacking >> Option.isNone)
+
+        match List.choose tryLacking (records archive) with
+        | [] -> archive
+        | names -> {
+            archive with
+                Inherited = whole archive.Inherited
+                Own = whole archive.Own
+                Trail = whole archive.Trail
+                Warnings =
+                    archive.Warnings
+                    @ [
+                        $"""{path}: not used, for lack of {names.Head}: {Print.count names.Length "stored evaluation"}"""
+                    ]
+          }

@@ -31,11 +31,25 @@ module Journal =
             InequalityRows = [||]
     }
 
-    let private load (path: string) : Header * Archive =
+    /// Under the latest problem on file. One with named outputs may take its place, with its own goals and limits.
+    let private load (present: Problem option) (path: string) : Header * Archive =
         let scan = reading (Scan.read path) path
 
         match List.tryLast (Archive.headers scan), scan.Damage with
-        | Some header, _ -> header, Archive.ofScan path header.Problem scan
+        | Some latest, _ ->
+            present |> Option.bind (Statement.conflict latest.Problem) |> Option.iter (Statement.refuse path)
+
+            let problem =
+                match present with
+                | Some named when
+                    named.Named.IsSome
+                    && not (Statement.isUnchanged latest.Problem { named with Focus = latest.Problem.Focus })
+                    ->
+                    named
+                | Some named when named.Named.IsSome -> { named with Focus = latest.Problem.Focus }
+                | _ -> latest.Problem
+
+            { latest with Problem = problem }, Archive.ofScan path problem scan |> Archive.measured path problem
         | None, [] -> raise (JournalException(path, "it holds no run yet"))
         | None, (number, cause) :: _ ->
             let remedy = "continuing the run with this journal states it again"
@@ -66,17 +80,19 @@ module Journal =
         let problem = if hasBegun then Problem.asynchronous header.Problem else header.Problem
         Result(problem, header.Solver, whole, admitted, ending, archive.Elapsed, None)
 
-    /// The result of a journal's latest run, as that run has it, also while it goes on. The notes name any damage.
-    /// Raises `JournalException` if it cannot be read.
-    let readRun (path: string) : Result =
-        let header, archive = load path
+    let private latestRun (header: Header, archive: Archive) : Result =
         let ledger = admitted header archive
         result header archive ledger ledger
 
-    /// `readRun`, with a history that also has the evaluations that the latest bounds, grid or known constraints
-    /// rule out. None of those is the best.
-    let read (path: string) : Result =
-        let header, archive = load path
+    /// The result of a journal's latest run, as that run has it, also while it goes on. The notes name any damage.
+    /// Raises `JournalException` if it cannot be read.
+    let readRun (path: string) : Result = latestRun (load None path)
+
+    /// `readRun` for this problem: the journal of a different one is refused. With named outputs, the evaluations are
+    /// judged by this problem's goals, limits and bounds, whatever the run had.
+    let readRunFor (problem: Problem) (path: string) : Result = latestRun (load (Some problem) path)
+
+    let private wholeHistory (header: Header, archive: Archive) : Result =
         let ledger, points = admitted header archive, Archive.records archive |> List.map _.X
 
         match
@@ -105,8 +121,9 @@ module Journal =
                 "some evaluations break the latest bounds, grid or known constraints, and cannot be the best"
             |> result header archive ledger
 
+    /// `readRun`, with a history that also has the evaluations that the latest bounds, grid or known constraints
+    /// rule out. None of those is the best.
+    let read (path: string) : Result = wholeHistory (load None path)
+
     /// `read`, for evaluations that are to be used with this problem: the journal of a different one is refused.
-    let readFor (problem: Problem) (path: string) : Result =
-        let result = read path
-        Statement.conflict result.Problem problem |> Option.iter (Statement.refuse path)
-        result
+    let readFor (problem: Problem) (path: string) : Result = wholeHistory (load (Some problem) path)

@@ -12,7 +12,7 @@ open Dfo
 
 /// The newest format that is read.
 [<Literal>]
-let NewestFormat: int = 7
+let NewestFormat: int = 8
 
 /// The oldest format whose readers understand an entry.
 let formatOf (entry: Entry) : int =
@@ -24,6 +24,7 @@ let formatOf (entry: Entry) : int =
     | Entry.GivenUp _
     | Entry.Unasked _
     | Entry.Correction _ -> 7
+    | Entry.Run header when header.Problem.Named.IsSome -> 8
     | Entry.Run header when header.Problem.Senses.Length > 1 -> 6
     | Entry.Run header when header.Problem.Traits.IsNoisy -> 5
     | Entry.Run header when Array.exists isLater header.Problem.Variables -> 4

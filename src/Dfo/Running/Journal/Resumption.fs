@@ -46,13 +46,13 @@ module internal Resumption =
 
     let private discrepancy (problem: Problem) (witness: Evaluation) (check: Record) : string =
         let outputs (values: float[]) =
-            let needed = values[.. values.Length - witness.Extras.Length - 1]
+            let needed = Problem.neededValues values problem
             let shown = needed |> Array.truncate 12 |> Array.map NumberText.print |> String.concat " "
             if needed.Length > 12 then shown + " …" else shown
 
         match check.Outcome with
         | Outcome.Values values ->
-            $"the point {Problem.describe witness.X problem} gave {outputs witness.Outputs} and now gives {outputs values}"
+            $"the point {Problem.describe witness.X problem} gave {outputs witness.Values} and now gives {outputs values}"
         | Outcome.Failed cause -> $"the point {Problem.describe witness.X problem} worked and now fails with: {cause}"
 
     /// The earlier evaluations that a run takes, and the points of the failures that it is to try again.
@@ -121,8 +121,7 @@ module internal Resumption =
         let isSame (outcome: Outcome) (record: Record) =
             match outcome, record.Outcome with
             | Outcome.Values values, Outcome.Values stored ->
-                let last = Problem.neededOutputs problem - 1
-                values[..last] = stored[..last]
+                Problem.neededValues values problem = Problem.neededValues stored problem
             | _ -> outcome.IsFailed = record.Outcome.IsFailed
 
         // Under random noise a repeat is new too, unless the file has those very values as often.
@@ -242,6 +241,7 @@ module internal Resumption =
 
         match order.Problem.Safeguards.Verifies, archive.Vouched with
         | Some true, _ -> ofBest archive
+        | None, None when Alignment.needsUnverified order.Problem archive.Headers -> ofBest archive
         | None, Some vouched ->
             ofBest {
                 archive with
@@ -268,7 +268,7 @@ module internal Resumption =
 
         if failures > 0 then
             $"""{path}: forgot {Print.count failures "stored failure"}, to try again"""
-        elif onset.IsWarm then
+        elif onset.IsWarm && not order.Problem.IsExperiment then
             $"{path}: the run cannot be retraced step by step, so it goes on from its evaluations as a warm start"
     ]
 
@@ -322,6 +322,7 @@ module internal Resumption =
             match isSameRun present archive with
             | true when isPastUnchanged -> [ Onset.Replayed; Onset.Warm ]
             | true -> [ Onset.Warm ]
+            | false when order.Problem.IsExperiment && not archive.Headers.IsEmpty -> [ Onset.Warm ]
             | false -> [ Onset.Anew ]
             |> takeUp order (retries failures stored @ failedEarlier) archive
 
@@ -334,8 +335,9 @@ module internal Resumption =
 
         // A run that has nothing left to do leaves its journal as it is.
         let isOnFile = not (archive.Headers.IsEmpty || onset.IsAnew) && (archive.Ending.IsSome || onset.IsWarm)
-        // Only a header takes a program's evaluations off the shelf, and the imports belong with those.
-        let unshelving = if imports.IsEmpty || stored.Shelved.IsEmpty then [] else [ Onset.Replayed ]
+        // Only a header takes a program's evaluations off the shelf, or names the values, and the imports need both.
+        let needsHeader = not stored.Shelved.IsEmpty || (order.Problem.Named.IsSome && not stored.Headers.IsEmpty)
+        let unshelving = if needsHeader && not imports.IsEmpty then [ Onset.Replayed ] else []
         let headers = List.map (fun onset -> Entry.Run { present with Onset = onset })
         let changes = headers unshelving @ List.map Entry.Import imports @ headers [ onset ]
         let isOver = Session.isFinished run.Session && isOnFile && imports.IsEmpty && failures.IsEmpty && doubt.IsNone
@@ -353,4 +355,5 @@ module internal Resumption =
 
         Archive.ofScan order.Journal.Path order.Problem scan
         |> Archive.reopen order.Journal.Program
+        |> Archive.measured order.Journal.Path order.Problem
         |> ofArchive order

@@ -126,12 +126,69 @@ let private readFocus (count: int) (element: JsonElement) : Focus =
         Units = each "units"
     }
 
+let private readSense: JsonElement -> Sense = Json.choice [ Sense.Minimize; Sense.Maximize ] senseWord
+
+/// The data of a fit stand once, with the observations.
+let private writeOutput (json: Utf8JsonWriter) (output: NamedOutput) : unit =
+    json.WriteStartObject()
+    json.WriteString("name", output.Name)
+    output.Goal |> Option.iter (fun goal -> json.WriteString("goal", senseWord goal))
+
+    for key, limit in [ "min", output.Least; "max", output.Most; "equals", output.Target ] do
+        limit |> Option.iter (fun value -> json.WriteNumber(key, value))
+
+    if output.IsUnrelaxable then
+        json.WriteBoolean("unrelaxable", true)
+
+    if output.IsFitted then
+        json.WriteNumber("fitted", output.Count)
+
+    if output.Unit <> "" then
+        json.WriteString("unit", output.Unit)
+
+    json.WriteEndObject()
+
+let private readOutput (element: JsonElement) : NamedOutput =
+    let ifStated name read (apply: 'T -> NamedOutput -> NamedOutput) =
+        Option.foldBack apply (Json.optional name read element)
+
+    NamedOutput.named (Json.field "name" Json.text element)
+    |> ifStated "goal" readSense NamedOutput.withGoal
+    |> ifStated "min" Json.number NamedOutput.atLeast
+    |> ifStated "max" Json.number NamedOutput.atMost
+    |> ifStated "equals" Json.number NamedOutput.equalTo
+    |> ifStated "unrelaxable" _.GetBoolean() (fun isSo -> if isSo then NamedOutput.unrelaxable else id)
+    |> ifStated "fitted" Json.integer (Array.zeroCreate >> NamedOutput.fitting)
+    |> ifStated "unit" Json.text NamedOutput.measuredIn
+
+let private writeNamedRow (json: Utf8JsonWriter) (row: NamedRow) : unit =
+    json.WriteStartObject()
+    json.WriteString("name", row.RowName)
+    json.WriteNumber((if row.IsEquality then "equality" else "inequality"), row.Row)
+    json.WriteNumber("sign", row.RowSign)
+    json.WriteEndObject()
+
+let private readNamedRow (element: JsonElement) : NamedRow =
+    let equality = Json.optional "equality" Json.integer element
+
+    {
+        RowName = Json.field "name" Json.text element
+        IsEquality = equality.IsSome
+        Row = equality |> Option.defaultWith (fun () -> Json.field "inequality" Json.integer element)
+        RowSign = Json.field "sign" Json.number element
+    }
+
 let write (json: Utf8JsonWriter) (problem: Problem) : unit =
     json.WriteStartObject()
     json.WriteString("sense", senseWord problem.Sense)
-    Json.writeTexts json "constraints" (Array.map constraintWord (Problem.constraints problem))
-    Json.writeTexts json "extras" (Array.map extraWord problem.Simulation.Extras)
-    Json.writeTexts json "outputNames" (Problem.outputNames problem)
+
+    match problem.Named with
+    | Some layout -> Json.writeArray json "outputs" (writeOutput json) layout.Outputs
+    | None ->
+        Json.writeTexts json "constraints" (Array.map constraintWord (Problem.constraints problem))
+        Json.writeTexts json "extras" (Array.map extraWord problem.Simulation.Extras)
+        Json.writeTexts json "outputNames" (Problem.outputNames problem)
+
     Json.writeTexts json "variableNames" problem.VariableNames
     Json.writeArray json "variables" (writeVariable json) problem.Variables
     Json.writeNumbers json "lower" problem.LowerBounds
@@ -151,6 +208,10 @@ let write (json: Utf8JsonWriter) (problem: Problem) : unit =
     if problem.Senses.Length > 1 then
         Json.writeTexts json "objectives" (Array.map senseWord problem.Senses)
 
+    if not problem.NamedRows.IsEmpty then
+        Json.writeArray json "linearNames" (writeNamedRow json) (Array.ofList problem.NamedRows)
+
+    problem.WorkFolder |> Option.iter (fun folder -> json.WriteString("workFolder", folder))
     problem.Focus |> Option.iter (writeFocus json)
     problem.Traits.Observations |> Option.iter (writeObservations json)
     json.WriteEndObject()
@@ -167,19 +228,26 @@ let read (element: JsonElement) : Problem =
 
     let kinds = [ ConstraintKind.Inequality; ConstraintKind.Equality; ConstraintKind.Unrelaxable ]
     let variables = list "variables" readVariable
-    let readSense = Json.choice [ Sense.Minimize; Sense.Maximize ] senseWord
 
     let senses =
         defaultArg (Json.optional "objectives" (Json.items readSense) element) [|
             Json.field "sense" readSense element
         |]
 
-    Simulation.byHand (list "constraints" (Json.choice kinds constraintWord))
-    |> Simulation.withExtras (list "extras" (Json.choice [ ExtraKind.Kept; ExtraKind.Charge ] extraWord))
-    |> Problem.ofSimulation variables.Length
-    |> Problem.withObjectives senses
+    match Json.optional "outputs" (Json.items readOutput) element with
+    | Some outputs -> Simulation.byHand [] |> Problem.ofSimulation variables.Length |> Problem.withOutputs outputs
+    | None ->
+        Simulation.byHand (list "constraints" (Json.choice kinds constraintWord))
+        |> Simulation.withExtras (list "extras" (Json.choice [ ExtraKind.Kept; ExtraKind.Charge ] extraWord))
+        |> Problem.ofSimulation variables.Length
+        |> Problem.withObjectives senses
+        |> Problem.namingOutputs (list "outputNames" Json.text)
+    |> ifStated "linearNames" (Json.items readNamedRow) (fun rows problem -> {
+        problem with
+            NamedRows = List.ofArray rows
+    })
+    |> ifStated "workFolder" Json.text (fun folder problem -> { problem with WorkFolder = Some folder })
     |> ifStated "focus" (readFocus senses.Length) (fun focus problem -> { problem with Focus = Some focus })
-    |> Problem.namingOutputs (list "outputNames" Json.text)
     |> Problem.namingVariables (list "variableNames" Json.text)
     |> Problem.variables variables
     |> Problem.within (list "lower" Json.number) (list "upper" Json.number)
@@ -215,7 +283,20 @@ let conflict (stored: Problem) (present: Problem) : string option =
             Some $"the choices of {name} are {Print.list old}, not {Print.list labels}; add new ones at the end"
         | _ -> None
 
-    if Problem.dimension stored <> Problem.dimension present then
+    // With named outputs, all is matched by name: see `Alignment`.
+    if stored.Named.IsSome <> present.Named.IsSome then
+        Some(
+            if stored.Named.IsSome then
+                "its outputs are stored by name"
+            else
+                "its outputs are not stored by name"
+        )
+    elif present.Named.IsSome then
+        if Array.sort stored.VariableNames = Array.sort present.VariableNames then
+            None
+        else
+            Some $"its variables are {Print.list stored.VariableNames}, not {Print.list present.VariableNames}"
+    elif Problem.dimension stored <> Problem.dimension present then
         Some $"it has {Problem.dimension stored} variables, not {Problem.dimension present}"
     elif outputs stored <> outputs present then
         Some $"its outputs are ({outputs stored}), not ({outputs present})"
@@ -232,7 +313,16 @@ let refuse (path: string) (conflict: string) : unit =
 
 /// Whether two problems without a conflict also look the same to a solver.
 let isUnchanged (stored: Problem) (present: Problem) : bool =
-    stored.Variables = present.Variables
+    let demands (problem: Problem) =
+        problem.Named
+        |> Option.map (fun layout ->
+            problem.VariableNames,
+            problem.Senses,
+            Array.map (Array.get layout.ValueNames) layout.Leading,
+            layout.Limits |> Array.map (fun limit -> limit.Name, limit.Kind, limit.Sign, limit.Bound))
+
+    demands stored = demands present
+    && stored.Variables = present.Variables
     && stored.LowerBounds = present.LowerBounds
     && stored.UpperBounds = present.UpperBounds
     && stored.StartPoints = present.StartPoints
