@@ -5,6 +5,7 @@ using Dfo.Cli.Clustering;
 using Dfo.Cli.Commands;
 using Dfo.Cli.Output;
 using Dfo.Cli.Running;
+using Dfo.Cli.Studies;
 
 namespace Dfo.Cli;
 
@@ -15,6 +16,10 @@ internal static class Program
         var dfo = new Command("dfo", "Optimizes expensive simulations without derivatives.")
         {
             RunCommand.Create(),
+            InitCommand.Create(),
+            CheckCommand.Create(),
+            AskCommand.Create(),
+            TellCommand.Create(),
             WorkerCommand.Create(),
             CertificatesCommand.Create(),
             ServeCommand.Create(),

@@ -72,36 +72,13 @@ module internal Keys =
 
         byName
 
-    /// Levenshtein's distance.
-    let private distance (first: string) (second: string) : int =
-        let row = Array.init (second.Length + 1) id
-
-        for letter in first do
-            let mutable diagonal = row[0]
-            row[0] <- row[0] + 1
-
-            for j in 1 .. second.Length do
-                let above = row[j]
-                row[j] <- min (1 + min row[j - 1] above) (diagonal + (if second[j - 1] = letter then 0 else 1))
-                diagonal <- above
-
-        row[second.Length]
-
     /// A key this near to one that matters is a slip, even if it fits an ignored family or stands where a title would.
     [<Literal>]
     let private SlipDistance: int = 2
 
-    [<Literal>]
-    let private LongestKey: int = 60
-
     /// The listed key that is nearest to a word, and how near.
     let private nearest (word: string) : string * int =
-        let key = word.Substring(0, min word.Length LongestKey)
-
-        treatments.Keys
-        |> Seq.filter (fun name -> not (name.EndsWith '*'))
-        |> Seq.map (fun name -> name, distance key name)
-        |> Seq.minBy snd
+        Spelling.nearest (treatments.Keys |> Seq.filter (fun name -> not (name.EndsWith '*'))) word
 
     let private ofUnlisted (isStrict: bool) (entry: Entry) : Treatment =
         let name, gap = nearest entry.Key

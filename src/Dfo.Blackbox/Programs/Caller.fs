@@ -1,7 +1,6 @@
 namespace Dfo.Blackbox
 
 open System
-open System.Collections
 open System.IO
 open System.Threading
 open System.Threading.Tasks
@@ -10,19 +9,7 @@ open Dfo
 /// Calls one program, which prints these columns, from any number of threads. Each call has files of its own.
 [<Sealed>]
 type internal Caller(program: ExternalProgram, columns: Column[]) =
-    let run =
-        if Posix.canSpawn () then
-            LinuxProcess.run
-        else
-            PortableProcess.run (List.tryHead (ProcessFamily.sessionStarters ()))
-
-    let folder = Path.GetFullPath program.TemporaryFolder
-
-    let variables = [|
-        for entry in Seq.cast<DictionaryEntry>(Environment.GetEnvironmentVariables()) ->
-            String.Concat(entry.Key, "=", entry.Value)
-    |]
-
+    let launcher, folder = Launcher(), Path.GetFullPath program.TemporaryFolder
     let mutable nextTag = 0
 
     /// NOMAD 3's programs may make up the name of their output from the seed and the tag.
@@ -65,7 +52,6 @@ type internal Caller(program: ExternalProgram, columns: Column[]) =
 
     let call (points: float[][]) (token: CancellationToken) : Task<Result<string, FailureCause>> =
         backgroundTask {
-            Watchdog.prepare ()
             let file, tag = create points.Length
             let input, mebibytes = file.Name, Limit.outputMebibytes points.Length columns.Length
 
@@ -75,7 +61,7 @@ type internal Caller(program: ExternalProgram, columns: Column[]) =
                 List.iter remove (replies input)
                 let capture = Capture(if program.Reply.IsFile then None else Some mebibytes)
                 let command = program.Executable :: program.Arguments @ [ input ]
-                let! status = run capture token { Command = command; Folder = program.Folder; Variables = variables }
+                let! status = launcher.Run(command, program.Folder, None, capture, token)
 
                 let reply printed =
                     if program.Reply.IsFile then readReply mebibytes capture input else Ok printed
@@ -85,18 +71,8 @@ type internal Caller(program: ExternalProgram, columns: Column[]) =
                 List.iter remove (replies input @ [ input ])
         }
 
-    /// Where the point cannot be written or the program does not start, the point is not at fault: that raises
-    /// `CannotEvaluateException`.
     let output (points: float[][]) (token: CancellationToken) : Task<Result<string, FailureCause>> =
-        backgroundTask {
-            try
-                return! call points token
-            with
-            | :? IOException
-            | :? UnauthorizedAccessException
-            | :? ComponentModel.Win32Exception as error ->
-                return raise (CannotEvaluateException $"the program cannot be called: {error.Message}")
-        }
+        Launcher.BlamingMachine(fun () -> call points token)
 
     /// Makes the next tag at least this one.
     member _.Skip(tags: int) : unit = nextTag <- max nextTag tags

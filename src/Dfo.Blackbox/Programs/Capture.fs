@@ -4,8 +4,9 @@ open System
 open System.IO
 open Dfo
 
-/// What to start: the executable in full and its arguments, in a folder, with these `NAME=value` variables.
-type internal Launch = { Command: string list; Folder: string; Variables: string[] }
+/// What to start: the executable in full and its arguments, in a folder, with these `NAME=value` variables, and
+/// perhaps a file as its standard input.
+type internal Launch = { Command: string list; Folder: string; Variables: string[]; Input: string option }
 
 /// What a program writes, in bounded memory. Without a limit, its standard output is talk like its standard error.
 [<Sealed>]
@@ -40,8 +41,10 @@ type internal Capture(outputMebibytes: int option) =
 
     member _.ErrorText: string = textOf (tail.ToArray())
 
+    member _.Output: byte[] = output.ToArray()
+
     /// The ends of both streams, since many simulators print their errors among their output.
-    member private this.LastWords: string =
+    member this.LastWords: string =
         let printed = output.GetBuffer()[max 0 (int output.Length - keptBytes) .. int output.Length - 1]
 
         (textOf printed + "\n" + this.ErrorText).Trim()

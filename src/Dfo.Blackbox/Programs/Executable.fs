@@ -96,6 +96,9 @@ module internal Executable =
 
         Array.fold (fun hash byte -> mix hash (uint64 byte)) hash bytes[bytes.Length &&& ~~~7 ..]
 
+    let hashText (hash: uint64) (text: string) : uint64 =
+        mixAll hash (Text.Encoding.UTF8.GetBytes text, int64 text.Length)
+
     /// A hash of each word of the commands, or of the contents of the file that it names.
     let rec hash (program: ExternalProgram) : uint64 =
         let contents (word: string) =

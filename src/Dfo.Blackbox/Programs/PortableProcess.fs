@@ -22,6 +22,19 @@ module internal PortableProcess =
         )
         |> Process.Start
 
+    /// Writes a file to a program, which may end without reading it all.
+    let private feed (input: string option) (pipe: StreamWriter) : Task =
+        backgroundTask {
+            try
+                use closed = pipe
+
+                for path in Option.toList input do
+                    use file = File.OpenRead path
+                    do! file.CopyToAsync closed.BaseStream
+            with :? IOException ->
+                ()
+        }
+
     /// Hands on what a pipe gives until it closes or the token is cancelled.
     let private drain (pipe: Stream) (take: byte[] * int -> unit) (token: CancellationToken) : Task =
         let chunk = Array.zeroCreate<byte> 4096
@@ -74,7 +87,7 @@ module internal PortableProcess =
                 if capture.IsFlooded then
                     abort.Cancel()
 
-            child.StandardInput.Close()
+            feed launch.Input child.StandardInput |> ignore
 
             let closed =
                 Task.WhenAll(drain outputPipe takeOutput abort.Token, drain errorPipe capture.TakeError abort.Token)

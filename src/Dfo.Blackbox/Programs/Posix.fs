@@ -137,7 +137,7 @@ module internal Posix =
         try
             addDuplicate (actions, output, 1) |> ignore
             addDuplicate (actions, error, 2) |> ignore
-            addOpen (actions, 0, "/dev/null", 0, 0) |> ignore
+            addOpen (actions, 0, defaultArg launch.Input "/dev/null", 0, 0) |> ignore
             addFolder (actions, launch.Folder) |> ignore
             start launch.Command
         finally

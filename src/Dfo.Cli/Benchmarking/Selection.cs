@@ -1,6 +1,7 @@
 using Dfo.Benchmarks;
 using Dfo.Blackbox;
 using Dfo.Cli.Output;
+using Dfo.Cli.Running;
 using Microsoft.FSharp.Collections;
 
 namespace Dfo.Cli.Benchmarking;
@@ -8,7 +9,7 @@ namespace Dfo.Cli.Benchmarking;
 /// <summary>The suites, problems and parameter files that a command names. The last two form one more suite.</summary>
 internal sealed class Selection
 {
-    private readonly Dictionary<string, ParameterFile> files = [];
+    private readonly Dictionary<string, RunPlan> files = [];
 
     public Selection(IEnumerable<string> names)
     {
@@ -46,11 +47,11 @@ internal sealed class Selection
             : throw new ArgumentException($"{problem.ErrorValue}. And {suite.ErrorValue}");
     }
 
-    /// <summary>The parameter file that a problem, or the problem that it is a variant of, came from.</summary>
-    public ParameterFile? FileOf(TestProblem problem) => files.GetValueOrDefault(problem.BaseName);
+    /// <summary>The plan of the file that a problem, or the problem that it is a variant of, came from.</summary>
+    public RunPlan? FileOf(TestProblem problem) => files.GetValueOrDefault(problem.BaseName);
 
     public Budget BudgetOf(TestProblem problem) =>
-        FileOf(problem)?.Budget is { } stated ? Budget.NewEvaluations(stated.Value) : BudgetModule.usualFor(problem);
+        FileOf(problem)?.Budget is { } stated ? Budget.NewEvaluations(stated) : BudgetModule.usualFor(problem);
 
     /// <summary>A built-in name wins, so that a problem of one's own is never scored against its recorded peers.</summary>
     private static bool IsParameterFile(string name) =>
@@ -58,8 +59,8 @@ internal sealed class Selection
 
     private TestProblem Read(string path)
     {
-        var file = files[path] = ParameterFileModule.read(path);
-        string[] unused = file.OtherStops.IsEmpty ? [] : [$"{path}: in a comparison only the budget ends a run"];
+        var file = files[path] = RunPlan.Read(path, study => StudyModule.keeping(KeptFolders.Nothing, study));
+        string[] unused = !file.OtherStops.Any() ? [] : [$"{path}: in a comparison only the budget ends a run"];
         foreach (var warning in file.Warnings.Concat(unused))
         {
             Console.Error.WriteLine($"warning: {Text.Printable(warning)}");

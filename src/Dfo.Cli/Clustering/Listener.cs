@@ -58,7 +58,7 @@ internal sealed class Listener : IDisposable
         }
 
         // The usual default would leave all workers but one idle, and the width of rounds cannot follow the workers.
-        return !HasJobs(options, plan) && !options.GetValue(RunCommand.Asynchronous)
+        return !HasJobs(options, plan) && !plan.Problem.Traits.IsAsynchronous
             ? throw new ArgumentException(
                 "--listen needs --jobs N: how many evaluations run at once on all workers together; or --asynchronous, to follow them")
             : new Listener(options, plan, journal);

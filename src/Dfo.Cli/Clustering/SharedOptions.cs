@@ -22,6 +22,7 @@ internal static class SharedOptions
     /// <summary>A label stands for the checksum alone, not for the order of outputs. Built-in noise depends on the seed.</summary>
     public static string LabelOf(ParseResult options, RunPlan plan) => (plan.Program, options.GetValue(Label)) switch
     {
+        (null, var label) when plan.Study is not null => label ?? plan.Fingerprint,
         (null, _) => $"{plan.Name}, seed {plan.Seed}",
         (_, null) => plan.Fingerprint,
         var (program, label) => plan.Fingerprint.Replace(ExternalProgramModule.fingerprint(program), label, StringComparison.Ordinal),

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Dfo.Blackbox;
 using Dfo.Cli.Commands;
 using Dfo.Cli.Output;
 using Dfo.Cli.Running;
@@ -35,9 +36,13 @@ internal static class WorkerCommand
         return command;
     }
 
+    /// <summary>A worker never learns which point is the best. Its own seed keeps two workers from repeating one draw.</summary>
+    private static Study OnWorker(Study study) =>
+        StudyModule.withSeed(Random.Shared.Next(), study.Keeps.IsBest ? StudyModule.keeping(KeptFolders.Failures, study) : study);
+
     private static int Run(ParseResult options)
     {
-        var plan = RunCommand.Plan(options, options.GetValue(Seed) ?? 0);
+        var plan = RunCommand.Plan(options, options.GetValue(Seed) ?? 0, OnWorker);
         var view = new PlainLines();
         var settings = new WorkerOptions(options.GetRequiredValue(Join))
         {
@@ -60,7 +65,7 @@ internal static class WorkerCommand
         view.WriteLine(status is ExitStatus.Finished or ExitStatus.Interrupted
             ? $"{ending.Cause}; evaluations by this worker: {ending.Evaluations}"
             : $"error: {ending.Cause}");
-        if (plan.Program is not null && ending.Cause.Contains(plan.Fingerprint, StringComparison.Ordinal))
+        if (!plan.IsBuiltIn && ending.Cause.Contains(plan.Fingerprint, StringComparison.Ordinal))
         {
             view.WriteLine("note: if the program is the same but for its bytes, give both sides the same --label");
         }

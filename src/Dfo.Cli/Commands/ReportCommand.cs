@@ -4,6 +4,7 @@ using Dfo.Blackbox;
 using Dfo.Cli.Benchmarking;
 using Dfo.Cli.Output;
 using Dfo.Cli.Running;
+using Dfo.Cli.Studies;
 using Dfo.Plots;
 
 namespace Dfo.Cli.Commands;
@@ -11,7 +12,7 @@ namespace Dfo.Cli.Commands;
 /// <summary><c>dfo report</c>.</summary>
 internal static class ReportCommand
 {
-    private static readonly Argument<string> File = new("FILE") { Description = "A journal, or a file from dfo bench --save." };
+    private static readonly Argument<string> File = new("FILE") { Description = "A study, a journal, or a file from dfo bench --save." };
 
     private static Option[] JournalOptions => [ResultJson.Option, .. PreferenceOptions.All, FrontFile.Option];
 
@@ -27,9 +28,14 @@ internal static class ReportCommand
     private static int Show(ParseResult options)
     {
         var path = options.GetRequiredValue(File);
-        if (JournalModule.isJournal(path))
+        if (StudyModule.isStudy(path))
         {
-            ShowJournal(path, options);
+            var study = StudyModule.read(path);
+            ShowJournal(StudyFile.BegunJournal(study), study, options);
+        }
+        else if (JournalModule.isJournal(path))
+        {
+            ShowJournal(path, null, options);
         }
         else if (JournalOptions.FirstOrDefault(option => options.GetResult(option) is { Implicit: false }) is { } stray)
         {
@@ -44,7 +50,7 @@ internal static class ReportCommand
         return ExitStatus.Finished;
     }
 
-    private static void ShowJournal(string path, ParseResult options)
+    private static void ShowJournal(string path, Study? study, ParseResult options)
     {
         if (Presentation.ComparisonOptions.FirstOrDefault(option => options.GetResult(option) is { Implicit: false }) is { } stray)
         {
@@ -57,7 +63,7 @@ internal static class ReportCommand
         }
 
         var page = PageFile.Requested(options);
-        var result = JournalModule.readRun(path);
+        var result = study is null ? JournalModule.readRun(path) : StudyModule.result(study);
         var front = FrontFile.Requested(options, result.Problem, null, [path]);
         result = PreferenceOptions.Requested(options) is { } preference ? Front.choosing(preference, result) : result;
         foreach (var note in result.Notes)
@@ -68,7 +74,7 @@ internal static class ReportCommand
         if (TableFormat.IsCsv(options))
         {
             using var output = new StreamWriter(Console.OpenStandardOutput());
-            EvaluationFileModule.writeCsv(output, JournalModule.read(path));
+            EvaluationFileModule.writeCsv(output, study is null ? JournalModule.read(path) : JournalModule.readFor(study.Problem, path));
         }
         else if (options.GetValue(ResultJson.Option))
         {
@@ -80,6 +86,6 @@ internal static class ReportCommand
         }
 
         front?.Write(result);
-        page?.Write(Report.ofRunWith(new ReportOptions(Path.GetFileName(path), [], Contours.Interpolated), result));
+        page?.Write(Report.ofRunWith(new ReportOptions(Path.GetFileName(study?.Path ?? path), [], Contours.Interpolated), result));
     }
 }

@@ -9,9 +9,9 @@ namespace Dfo.Cli.Commands;
 /// <summary><c>dfo run</c>. An option overrides what the file says.</summary>
 internal static class RunCommand
 {
-    public static readonly Argument<string> File = new("PARAMETER-FILE")
+    public static readonly Argument<string> File = new("FILE")
     {
-        Description = "A file in NOMAD's syntax.",
+        Description = "A study, which ends in .toml, or a parameter file in NOMAD's syntax.",
         Arity = ArgumentArity.ZeroOrOne,
     };
 
@@ -62,7 +62,7 @@ internal static class RunCommand
 
     public static Command Create()
     {
-        var command = new Command("run", "Optimize an external program, or a built-in problem.") { File };
+        var command = new Command("run", "Optimize a study, the program of a parameter file, or a built-in problem.") { File };
         Option[] options =
         [
             ProblemName, SolverName, MaxEvaluations, .. StopOptions.All, Seed, Jobs, Asynchronous, Timeout, NoPenaltyGuess, Noisy,
@@ -77,16 +77,17 @@ internal static class RunCommand
 
     private static int Run(ParseResult options)
     {
-        var stated = Override(Plan(options, options.GetValue(Seed) ?? 0), options);
+        var seed = options.GetValue(Seed);
+        var stated = Override(Plan(options, seed ?? 0, study => StudyModule.withSeed(seed ?? study.Seed, study)), options);
         stated = SafeguardOptions.Apply(options, StopOptions.Apply(options, stated));
         var imports = options.GetValue(Imports) ?? [];
         var plan = imports.Aggregate(stated, (sum, path) => sum.Importing(path));
         if (PreferenceOptions.Requested(options) is { } preference)
         {
-            plan = plan.Refining(preference, options.GetValue(JournalFile.Named));
+            plan = plan.Refining(preference, options.GetValue(JournalFile.Named) ?? plan.Study?.Journal.Path);
         }
 
-        var report = PageFile.Requested(options) is { } page ? new RunReport(plan, page) : null;
+        var report = PageFile.Requested(options, plan.Study) is { } page ? new RunReport(plan, page) : null;
         using var journal = JournalFile.Requested(options, plan);
         var front = FrontFile.Requested(options, plan.Problem, journal?.Journal.Path, imports);
         using var interruption = new Interruption();
@@ -117,12 +118,13 @@ internal static class RunCommand
     }
 
     /// <summary>The plan of the file, or of the built-in problem with this seed.</summary>
-    public static RunPlan Plan(ParseResult options, int seed) => (options.GetValue(File), options.GetValue(ProblemName)) switch
-    {
-        ({ } path, null) => RunPlan.Of(path, ParameterFileModule.read(path)),
-        (null, { } name) => RunPlan.OfBuiltIn(name, seed) with { Seed = seed },
-        _ => throw new ArgumentException("give either a PARAMETER-FILE or --problem NAME"),
-    };
+    public static RunPlan Plan(ParseResult options, int seed, Func<Study, Study> change) =>
+        (options.GetValue(File), options.GetValue(ProblemName)) switch
+        {
+            ({ } path, null) => RunPlan.Read(path, change),
+            (null, { } name) => RunPlan.OfBuiltIn(name, seed) with { Seed = seed },
+            _ => throw new ArgumentException("give either a FILE or --problem NAME"),
+        };
 
     private static RunPlan Override(RunPlan plan, ParseResult options)
     {

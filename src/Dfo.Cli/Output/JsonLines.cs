@@ -19,18 +19,33 @@ internal sealed class JsonLines : IDisposable
     }
 
     /// <summary>Writes an object whose members come from <paramref name="writeMembers"/>.</summary>
-    public void Write(Action<Utf8JsonWriter> writeMembers)
+    public void Write(Action<Utf8JsonWriter> writeMembers) => WriteLine(() => WriteObject(writeMembers));
+
+    /// <summary>Writes a list with an object for each item.</summary>
+    public void WriteArray<T>(List<T> items, Action<Utf8JsonWriter, T> writeMembers) => WriteLine(() =>
     {
-        buffer.ResetWrittenCount();
-        json.Reset();
+        json.WriteStartArray();
+        items.ForEach(item => WriteObject(_ => writeMembers(json, item)));
+        json.WriteEndArray();
+    });
+
+    public void Dispose() => json.Dispose();
+
+    private void WriteObject(Action<Utf8JsonWriter> writeMembers)
+    {
         json.WriteStartObject();
         writeMembers(json);
         json.WriteEndObject();
+    }
+
+    private void WriteLine(Action writeValue)
+    {
+        buffer.ResetWrittenCount();
+        json.Reset();
+        writeValue();
         json.Flush();
         buffer.Write("\n"u8);
         output.Write(buffer.WrittenSpan);
         output.Flush();
     }
-
-    public void Dispose() => json.Dispose();
 }

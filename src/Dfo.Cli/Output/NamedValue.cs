@@ -7,13 +7,15 @@ internal readonly record struct NamedValue(string Name, double Value, string? La
     public static bool AreNamed(Problem problem) =>
         VariableModule.areNamed(ProblemModule.variableNames(problem), ProblemModule.variableKinds(problem));
 
-    public static IEnumerable<NamedValue> Variables(Evaluation evaluation) => ProblemModule.variableNames(evaluation.Problem)
-        .Zip(evaluation.X, ProblemModule.variableKinds(evaluation.Problem))
+    public static IEnumerable<NamedValue> Variables(Evaluation evaluation) => Variables(evaluation.Problem, evaluation.X);
+
+    public static IEnumerable<NamedValue> Variables(Problem problem, double[] x) => ProblemModule.variableNames(problem)
+        .Zip(x, ProblemModule.variableKinds(problem))
         .Select(one => new NamedValue(one.First, one.Second, one.Third.TryLabel(one.Second)?.Value));
 
-    /// <summary>The objectives, then the constraints.</summary>
-    public static IEnumerable<NamedValue> Outputs(Evaluation evaluation) => ProblemModule.outputNames(evaluation.Problem)
-        .Zip(evaluation.Objectives.Concat(evaluation.Constraints), (name, value) => new NamedValue(name, value, null));
+    /// <summary>The named outputs; without those, the objectives and then the constraints.</summary>
+    public static IEnumerable<NamedValue> Outputs(Evaluation evaluation) =>
+        evaluation.NamedValues.Select(one => new NamedValue(one.Item1, one.Item2, null));
 
     public override string ToString() => $"{Name} = {Label ?? (object)Value}";
 }

@@ -28,6 +28,14 @@ internal static class ResultJson
         json.WriteNumber("checks", result.Checks);
         json.WriteByName("variables", best is null ? null : NamedValue.Variables(best));
         json.WriteByName("outputs", best is null ? null : NamedValue.Outputs(best));
+        if (result.Problem.WorkFolder is not null)
+        {
+            json.WriteString("folder", WorkFolder.tryBest(result)?.Value);
+            json.WriteStartArray("failedFolders");
+            WorkFolder.ofFailures(result).ToList().ForEach(json.WriteStringValue);
+            json.WriteEndArray();
+        }
+
         if (ProblemModule.residualCount(result.Problem) > 0)
         {
             json.WriteCalibrationMembers(result.Calibration?.Value);
@@ -121,7 +129,7 @@ internal static class ResultJson
     }
 
     /// <summary>An object may have a key only once, so of equal names it has the first.</summary>
-    private static void WriteByName(this Utf8JsonWriter json, string key, IEnumerable<NamedValue>? values)
+    public static void WriteByName(this Utf8JsonWriter json, string key, IEnumerable<NamedValue>? values)
     {
         if (values is null)
         {

@@ -1,8 +1,12 @@
+using Microsoft.FSharp.Core;
+
 namespace Dfo.Cli.Output;
 
-/// <summary>A result for people. Numbers are in full, so the point can be pasted after X0.</summary>
+/// <summary>A result for people. Without named outputs its numbers are in full, so the point can be pasted after X0.</summary>
 internal static class ResultText
 {
+    private const int MostFolders = 5;
+
     public static void Write(TextWriter output, Result result)
     {
         void Row(string name, object value) => output.WriteRow(name, value);
@@ -19,7 +23,12 @@ internal static class ResultText
             Row("picked by", preference);
         }
 
-        if (result.Best?.Value is { } best && (preference is not null || !hasFront))
+        var best = preference is not null || !hasFront ? result.Best?.Value : null;
+        if (best is not null && result.Problem.Named is not null)
+        {
+            DesignText.Write(output, best, withVariables: result.Calibration is null);
+        }
+        else if (best is not null)
         {
             Row("x", $"( {string.Join(' ', best.X)} )");
 
@@ -67,6 +76,8 @@ internal static class ResultText
         }
 
         Row("stop", result.Stop);
+        output.WriteRows("folder", OptionModule.ToList(WorkFolder.tryBest(result)));
+        output.WriteRows("failures in", WorkFolder.ofFailures(result).Take(MostFolders));
         WriteIdleness(output, result);
         if (result.NoiseWarning?.Value is { } warning)
         {
@@ -99,7 +110,7 @@ internal static class ResultText
     private static string Uncertain(NamedValue constraint, double error, double probability) =>
         error > 0 ? $"{constraint} ± {error:G2}, holds with probability {probability:F3}" : $"{constraint}";
 
-    private static void WriteRows<T>(this TextWriter output, string heading, IEnumerable<T> values)
+    public static void WriteRows<T>(this TextWriter output, string heading, IEnumerable<T> values)
         where T : notnull
     {
         foreach (var (index, value) in values.Index())

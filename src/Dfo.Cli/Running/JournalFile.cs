@@ -2,7 +2,7 @@ using System.CommandLine;
 
 namespace Dfo.Cli.Running;
 
-/// <summary>The journal of <c>dfo run</c>: the file that <c>--journal</c> names, else a new one.</summary>
+/// <summary>The journal of <c>dfo run</c>: the file that <c>--journal</c> names, else the study's own or a new one.</summary>
 /// <param name="Journal">The file, and what its evaluations are of.</param>
 /// <param name="IsChosenHere">Whether the user left its name to the tool.</param>
 /// <param name="Predecessor">The journal that an earlier run of the same command has left.</param>
@@ -10,7 +10,7 @@ internal sealed record JournalFile(Journal Journal, bool IsChosenHere, string? P
 {
     public static readonly Option<string> Named = new("--journal")
     {
-        Description = "Keep the evaluations in this file; if it exists, continue its run. [default: a new file]",
+        Description = "Keep the evaluations in this file; if it exists, continue its run. [default: the study's, else a new file]",
         HelpName = "FILE",
     };
 
@@ -18,7 +18,7 @@ internal sealed record JournalFile(Journal Journal, bool IsChosenHere, string? P
 
     public static JournalFile? Requested(ParseResult options, RunPlan plan)
     {
-        Journal At(string path) => new(path, plan.Program is null ? plan.Name : "", plan.Fingerprint);
+        Journal At(string path) => new(path, plan.IsBuiltIn ? plan.Name : "", plan.Fingerprint);
 
         switch (options.GetValue(Named), options.GetValue(Omit))
         {
@@ -28,6 +28,8 @@ internal sealed record JournalFile(Journal Journal, bool IsChosenHere, string? P
                 return new(At(path), IsChosenHere: false, Predecessor: null);
             case (_, true):
                 return null;
+            case var _ when plan.Study is { } study:
+                return new(study.Journal, IsChosenHere: true, Predecessor: null);
             default:
                 var (fresh, predecessor) = Reserve(plan);
                 return new(At(fresh), IsChosenHere: true, predecessor);
@@ -58,7 +60,7 @@ internal sealed record JournalFile(Journal Journal, bool IsChosenHere, string? P
     /// <summary>Beside the parameter file, or in the current folder where that one is read-only.</summary>
     private static (string Fresh, string? Predecessor) Reserve(RunPlan plan)
     {
-        var stem = plan.Program is null ? plan.Name : Path.ChangeExtension(plan.Name, null);
+        var stem = plan.IsBuiltIn ? plan.Name : Path.ChangeExtension(plan.Name, null);
         var cause = "";
         foreach (var candidate in new[] { stem, Path.GetFileName(stem) })
         {

@@ -129,5 +129,9 @@ internal sealed class Narrator(RunPlan plan, IProgressView view)
             view.WriteLine($"  in the folder:   {program.Folder}");
             view.WriteLine($"  with the point:  {string.Join(' ', latest.X)}");
         }
+        else if (WorkFolder.tryFind(latest) is { } folder)
+        {
+            view.WriteLine($"  its files are in {folder.Value}");
+        }
     }
 }

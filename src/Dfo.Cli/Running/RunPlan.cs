@@ -25,15 +25,20 @@ internal sealed record RunPlan(string Name, Problem Problem)
 
     public IEnumerable<string> Warnings { get; init; } = [];
 
-    /// <summary>None for a built-in problem.</summary>
+    /// <summary>The parameter file that it came from, if any.</summary>
     public ParameterFile? File { get; init; }
 
-    /// <summary>The blackbox, if it is a program.</summary>
+    /// <summary>The study that it came from, if any.</summary>
+    public Study? Study { get; init; }
+
+    public bool IsBuiltIn => File is null && Study is null;
+
+    /// <summary>The blackbox of a parameter file.</summary>
     public ExternalProgram? Program => File?.Program;
 
     /// <summary>Changes with the program, its watched files, the order of its outputs and the seed that it is given.</summary>
     public string Fingerprint => File is null
-        ? ""
+        ? Study?.Journal.Program ?? ""
         : ExternalProgramModule.fingerprintWith(File.Watched, File.Program)
             + $" {Initials(File.Columns)}{File.Program.Seed?.Value}";
 
@@ -57,6 +62,24 @@ internal sealed record RunPlan(string Name, Problem Problem)
         Display = file.Display,
         Warnings = file.Warnings,
     };
+
+    public static RunPlan Of(Study study) => new(study.Path, study.Problem)
+    {
+        Study = study,
+        Solver = study.Solver?.Value ?? SolverModule.auto,
+        Budget = study.Budget?.Value,
+        OtherStops = study.OtherStops,
+        Seed = study.Seed,
+        Jobs = study.Jobs,
+        Warnings = study.Warnings,
+    };
+
+    /// <summary>The plan of a parameter file, or of a study with a command, after a change to that.</summary>
+    public static RunPlan Read(string path, Func<Study, Study> change) => !StudyModule.isStudy(path)
+        ? Of(path, ParameterFileModule.read(path))
+        : StudyModule.read(path) is { IsByHand: false } study
+            ? Of(change(study))
+            : throw new ArgumentException($"{path} has no command to run; for an experiment by hand, use dfo ask and dfo tell");
 
     /// <summary>The plan with a named solver, in place of what the file's keys pick.</summary>
     public RunPlan Using(string solver) => this with
@@ -86,7 +109,7 @@ internal sealed record RunPlan(string Name, Problem Problem)
     public RunPlan Refining(Preference preference, string? journal) => this with
     {
         Problem = PreferenceOptions.Focus(preference, Problem, journal, Earlier),
-        Solver = Solver == File?.Solver?.Value ? SolverModule.auto : Solver,
+        Solver = Solver == (File?.Solver ?? Study?.Solver)?.Value ? SolverModule.auto : Solver,
     };
 
     private RunPlan Adding(IEnumerable<Tuple<double[], Outcome>> evaluations, IEnumerable<string> warnings) =>

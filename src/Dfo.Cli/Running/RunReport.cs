@@ -31,7 +31,7 @@ internal sealed class RunReport(RunPlan plan, PageFile page)
     public void Write(Result result)
     {
         // Only a built-in problem is free to evaluate.
-        var contours = plan.Program is null ? Contours.Evaluated : Contours.Interpolated;
+        var contours = plan.IsBuiltIn ? Contours.Evaluated : Contours.Interpolated;
         var history = result.History.ToArray();
         var kept = steps.TakeWhile(step => history.ElementAtOrDefault(step.Latest.Number - 1)?.Id == step.Latest.Id);
         page.Write(Report.ofRunWith(new ReportOptions(plan.Name, [.. kept], contours), result));

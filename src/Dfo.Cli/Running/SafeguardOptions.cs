@@ -26,7 +26,7 @@ internal static class SafeguardOptions
     public static RunPlan Apply(ParseResult options, RunPlan plan)
     {
         // A built-in problem needs no licence.
-        var streak = options.GetValue(CheckAfter) ?? (plan.Program is null ? 0 : Safeguard.usualStreak);
+        var streak = options.GetValue(CheckAfter) ?? (plan.IsBuiltIn ? 0 : Safeguard.usualStreak);
         var problem = streak > 0 ? Safeguard.checkAfter(streak, plan.Problem) : plan.Problem;
         problem = (options.GetValue(RetryEvery), options.GetValue(CheckAfter)) switch
         {

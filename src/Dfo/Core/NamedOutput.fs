@@ -32,21 +32,24 @@ type NamedOutput = internal {
         || this.IsFitted
         || List.exists Option.isSome [ this.Least; this.Most; this.Target ]
 
-    member private this.Display: string = this.ToString()
-
-    /// A summary in a line.
-    override this.ToString() : string =
+    /// Its goal and its limits, in words; empty if it is only recorded.
+    member this.Demands: string =
         let limit (words: string) (value: float option) = [
-            for bound in Option.toList value -> $"{words} {Print.number bound}"
+            for bound in Option.toList value -> $"{words} {Print.rounded 12 bound}"
         ]
 
-        let demands = [
+        [
             for goal in Option.toList this.Goal -> if goal.IsMaximize then "maximize" else "minimize"
             for data in Option.toList this.Data -> $"""fit to {Print.count data.Length "value"}"""
             yield! limit "at least" this.Least @ limit "at most" this.Most @ limit "equal to" this.Target
         ]
+        |> String.concat ", "
 
-        $"""{this.Label}: {if demands.IsEmpty then "recorded" else String.concat ", " demands}"""
+    member private this.Display: string = this.ToString()
+
+    /// A summary in a line.
+    override this.ToString() : string =
+        $"""{this.Label}: {if this.IsNeeded then this.Demands else "recorded"}"""
 
 /// States the outputs of a simulation in their own units and signs. Bad input raises `InvalidProblemException`.
 [<RequireQualifiedAccess>]

@@ -20,11 +20,18 @@ type Param<'T> internal (declared: Declaration, decode: float -> 'T, tryEncode: 
 [<RequireQualifiedAccess>]
 module Param =
 
-    let private declare (name: string) (kind: Variable) (lower: float) (upper: float) : Declaration =
+    /// A list of values or of choices has its own bounds.
+    let internal declare (name: string) (kind: Variable) (lower: float) (upper: float) : Declaration =
         if String.IsNullOrWhiteSpace name then
             refuse "a variable needs a name"
 
         Variable.check name kind
+
+        let lower, upper =
+            match kind with
+            | Variable.Ordered values -> List.min values, List.max values
+            | Variable.Categorical labels -> 0.0, float (labels.Length - 1)
+            | _ -> lower, upper
 
         if not (lower <= upper && lower < infinity && upper > -infinity) then
             refuse $"{name} cannot lie between {lower} and {upper}"
@@ -53,10 +60,9 @@ module Param =
     /// One of these numbers, of which neighbours are alike, such as a series of resistors.
     let oneOf (name: string) (values: float seq) : Param<float> =
         let values = List.ofSeq values
-        let lower, upper = List.fold min infinity values, List.fold max -infinity values
 
         Param<float>(
-            declare name (Variable.Ordered values) lower upper,
+            declare name (Variable.Ordered values) -infinity infinity,
             id,
             (fun value -> List.tryFind ((=) value) values)
         )
@@ -74,7 +80,7 @@ module Param =
             values |> Array.tryFindIndex (fun other -> Object.Equals(other, value)) |> Option.map float
 
         let kind = Variable.Categorical(List.ofArray labels)
-        Param<'T>(declare name kind 0.0 (float (values.Length - 1)), decode, tryEncode)
+        Param<'T>(declare name kind -infinity infinity, decode, tryEncode)
 
     /// One of these values, in no order. A value's label is its text: for functions, use `labelled`.
     let choice (name: string) (values: 'T seq) : Param<'T> =

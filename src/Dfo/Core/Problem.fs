@@ -98,6 +98,7 @@ module Problem =
             Named = None
             NamedRows = []
             WorkFolder = None
+            KeepsAllFolders = false
             IsExperiment = false
         }
 

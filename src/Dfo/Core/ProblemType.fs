@@ -50,6 +50,7 @@ type Problem = internal {
     NamedRows: NamedRow list
     /// Where a study keeps the folders of its evaluations.
     WorkFolder: string option
+    KeepsAllFolders: bool
     /// An experiment by hand is one run whatever changes in it, and begins a point only when it is asked for one.
     IsExperiment: bool
 } with

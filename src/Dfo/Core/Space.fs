@@ -92,6 +92,7 @@ module Space =
         match declared.Kind with
         | Variable.Categorical _ -> 0.0
         | Variable.Ordered values -> List.item ((values.Length - 1) / 2) (List.sort values)
+        | Variable.Fixed value -> value
         | Variable.Logarithmic -> sqrt declared.Lower * sqrt declared.Upper
         | _ when not (Double.IsFinite centre) -> refuse $"{declared.Name} needs a start, or both bounds"
         | kind when kind.Granularity > 0.0 ->

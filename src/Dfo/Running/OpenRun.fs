@@ -21,6 +21,7 @@ type OpenRun internal (first: Resumption, storage: Storage option, observer: (Pr
     let mutable hasEnded = false
     /// The latest id that `AskOne` or `Pending` has shown.
     let mutable shown = 0
+    let mutable folders = { Held = []; Seen = 0 }
     let isAsynchronous, arrived = Session.isAsynchronous first.Session, Event<Evaluation>()
 
     let warn (text: string) : unit =
@@ -56,6 +57,9 @@ type OpenRun internal (first: Resumption, storage: Storage option, observer: (Pr
 
             if start.Doubt.IsNone then
                 recorder.Write [ Entry.End session.Reason ]
+
+        if session.Problem.WorkFolder.IsSome && not session.Problem.KeepsAllFolders && start.Doubt.IsNone then
+            folders <- WorkFolder.tidy hasEnded session.Ledger folders
 
     let stop (reason: StopReason) : unit =
         check <- None

@@ -46,17 +46,21 @@ module internal TextFile =
         elif bytes.Length = int64 bytes.Capacity then Some(bytes.GetBuffer())
         else Some(bytes.ToArray())
 
-    /// The text of a file of at most so many mebibytes, or why it cannot be read.
-    let tryRead (mebibytes: int) (path: string) : Result<string, string> =
+    /// A file of at most so many mebibytes, or why it cannot be read.
+    let tryReadBytes (mebibytes: int) (path: string) : Result<byte[], string> =
         try
             match readUpTo (int64 mebibytes <<< 20) path with
-            | Some bytes -> Ok(decode bytes)
+            | Some bytes -> Ok bytes
             | None -> Error $"the file is larger than {mebibytes} MiB"
         with
         | _ when Directory.Exists path -> Error "this is a folder, not a file"
         | _ when not (File.Exists path) -> Error "there is no such file"
         | :? IOException
         | :? UnauthorizedAccessException as error -> Error $"cannot be read: {error.Message}"
+
+    /// The text of such a file.
+    let tryRead (mebibytes: int) (path: string) : Result<string, string> =
+        tryReadBytes mebibytes path |> Result.map decode
 
     /// Room for ten thousand variables and many more outputs, at full precision.
     [<Literal>]

@@ -24,7 +24,10 @@ let private suite name (run: Capture -> CancellationToken -> Launch -> Task<int 
     let start (space: Workspace) token command =
         task {
             let capture = Capture(Some 1)
-            let! status = run capture token { Command = command; Folder = space.Folder; Variables = variables }
+
+            let! status =
+                run capture token { Command = command; Folder = space.Folder; Variables = variables; Input = None }
+
             return capture.Conclude status |> Result.map _.Trim()
         }
 
