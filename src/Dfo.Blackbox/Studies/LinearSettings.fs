@@ -42,7 +42,7 @@ module internal LinearSettings =
             let state = if isEquality then Problem.linearEqualities else Problem.linearInequalities
 
             let named = {
-                RowName = if sides.Length > 1 then $"{name} {side.Key}" else name
+                RowName = name
                 IsEquality = isEquality
                 Row = (if isEquality then problem.EqualityRows else problem.InequalityRows).Length
                 RowSign = sign

@@ -250,6 +250,11 @@ public sealed class OptimizationProblem
     public OptimizationProblem WithOutputNames(params IEnumerable<string> names) =>
         Checked(nameof(names), () => ProblemModule.namingOutputs(Arguments.Copy(names), Core));
 
+    /// <summary>Says what the simulation returns, in this order. The objectives and constraints follow from their goals and limits.</summary>
+    /// <remarks>A journal keeps the values themselves, so a run with other goals or limits reuses every evaluation.</remarks>
+    public OptimizationProblem WithOutputs(params IEnumerable<SimulatorOutput> outputs) =>
+        Checked(nameof(outputs), () => ProblemModule.withOutputs(Arguments.Copy(outputs).Select(output => output.Core), Core));
+
     /// <summary>A summary in a line.</summary>
     public override string ToString() => Core.ToString();
 

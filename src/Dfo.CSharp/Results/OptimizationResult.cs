@@ -36,6 +36,15 @@ public sealed class OptimizationResult
     /// <summary>For a noisy problem with a best point, whose values are then means: how sure they are. Else null.</summary>
     public ResultUncertainty? Uncertainty => Best?.Uncertainty;
 
+    /// <summary>What the limits cost, which variables matter and how far they may move, and whether to run longer.</summary>
+    public ResultExplanation Explanation => field ??= new(ExplanationModule.ofResult(Core));
+
+    /// <summary>For a study, the full path of the folder in which the best point ran; null if that was not kept.</summary>
+    public string? Folder => WorkFolder.tryBest(Core)?.Value;
+
+    /// <summary>For a study, the folders that were kept of failed evaluations.</summary>
+    public IReadOnlyList<string> FailedFolders => [.. WorkFolder.ofFailures(Core)];
+
     /// <summary>A warning if the outputs look random although the problem was not declared noisy; else null.</summary>
     public string? NoiseWarning => Core.NoiseWarning?.Value;
 

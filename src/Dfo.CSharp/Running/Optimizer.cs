@@ -20,7 +20,7 @@ public sealed class Optimizer
     {
     }
 
-    private Optimizer(Settings settings) => Settings = settings;
+    internal Optimizer(Settings settings) => Settings = settings;
 
     internal Settings Settings { get; }
 

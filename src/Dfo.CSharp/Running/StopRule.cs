@@ -6,7 +6,7 @@ namespace Dfo.CSharp;
 /// <remarks>A limit that cannot be met, such as a budget of zero, throws <see cref="ArgumentOutOfRangeException"/>.</remarks>
 public sealed class StopRule
 {
-    private StopRule(Stop core) => Core = core;
+    internal StopRule(Stop core) => Core = core;
 
     /// <summary>No rule: the run ends only when the solver converges.</summary>
     public static StopRule Convergence { get; } = new(StopModule.convergence);

@@ -92,8 +92,7 @@ internal static class RunCommand
         var front = FrontFile.Requested(options, plan.Problem, journal?.Journal.Path, imports);
         using var interruption = new Interruption();
         using var listener = Listener.Requested(options, plan, journal);
-        var result = Runner.Run(
-            listener?.Plan ?? plan, journal, progress => report?.Observe(progress), view => listener?.View = view, interruption.Token);
+        var result = Runner.Run(listener?.Plan ?? plan, journal, report, view => listener?.View = view, interruption.Token);
         if (result is null)
         {
             return ExitStatus.Interrupted;

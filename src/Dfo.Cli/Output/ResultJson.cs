@@ -11,7 +11,12 @@ internal static class ResultJson
     public static void Print(Result result)
     {
         using var output = new JsonLines(Console.OpenStandardOutput());
-        output.Write(json => json.WriteResultMembers(result));
+        output.Write(json =>
+        {
+            json.WriteResultMembers(result);
+            json.WriteSensitivities(result);
+            json.WriteExplanation(result);
+        });
     }
 
     public static void WriteResultMembers(this Utf8JsonWriter json, Result result)
@@ -71,7 +76,7 @@ internal static class ResultJson
         json.WriteEndArray();
     }
 
-    private static void WriteValues(this Utf8JsonWriter json, string name, double[]? values)
+    public static void WriteValues(this Utf8JsonWriter json, string name, double[]? values)
     {
         json.WritePropertyName(name);
         json.WritePoint(values);

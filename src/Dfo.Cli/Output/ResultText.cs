@@ -88,6 +88,11 @@ internal static class ResultText
         {
             CalibrationText.Write(output, fit);
         }
+
+        if (result.Best is not null)
+        {
+            ExplanationText.Write(output, result);
+        }
     }
 
     /// <summary>Says so if rounds have cost much time. Among very short calls it is the solver that keeps the jobs waiting.</summary>

@@ -13,7 +13,7 @@ internal static class Runner
 
     /// <summary>The result; null if the run was interrupted while it was being set up.</summary>
     public static Result? Run(
-        RunPlan plan, JournalFile? journal, Action<Progress> observer, Action<IProgressView> shown, CancellationToken token)
+        RunPlan plan, JournalFile? journal, RunReport? report, Action<IProgressView> shown, CancellationToken token)
     {
         var budget = plan.Budget is { } evaluations ? StopModule.evaluations(evaluations) : StopModule.convergence;
         var stop = StopModule.any(ListModule.OfSeq([budget, StopModule.cancellation(token), .. plan.OtherStops]));
@@ -23,6 +23,7 @@ internal static class Runner
             shown(view);
             var narrator = new Narrator(plan, view);
             var files = plan.File is { } file ? ParameterFileModule.writer(plan.Seed, file) : null;
+            Action<Progress> observer = progress => report?.Observe(progress);
             var options = new RunOptions(
                 plan.Seed,
                 plan.Jobs,
@@ -37,7 +38,7 @@ internal static class Runner
             }
 
             narrator.Begin(run, journal);
-            var result = Interruptible(() => Solve.complete(run), run.TryAbandon, token) ?? SessionModule.result(run.Session);
+            var result = Complete(run, report, token);
             files?.Finish(result);
             narrator.Warn(files?.Warnings ?? []);
             narrator.End(result, journal);
@@ -47,6 +48,21 @@ internal static class Runner
         return ProgressBar.IsPossible && !DisplayModule.isQuiet(plan.Display)
             ? ProgressBar.During(plan.Budget, Optimize)
             : Optimize(new PlainLines());
+    }
+
+    private static Result Complete(OpenRun run, RunReport? report, CancellationToken token)
+    {
+        using var ended = new CancellationTokenSource();
+        var pages = report?.Follow(run, ended.Token);
+        try
+        {
+            return Interruptible(() => Solve.complete(run), run.TryAbandon, token) ?? SessionModule.result(run.Session);
+        }
+        finally
+        {
+            ended.Cancel();
+            pages?.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        }
     }
 
     /// <summary>A solver is pure and watches no token, so it works on a thread that can be left behind. Null if it was.</summary>

@@ -15,6 +15,9 @@ internal sealed class Server(LineReader requests, JsonLines replies) : IDisposab
     private FSharpList<double[]> asked = [];
     private bool wantsFront;
 
+    /// <summary>Null for the sensitivities alone.</summary>
+    private bool? explains;
+
     /// <summary>Serves until the input ends.</summary>
     public void Run()
     {
@@ -110,6 +113,7 @@ internal sealed class Server(LineReader requests, JsonLines replies) : IDisposab
         running = StartMessage.Open(start);
         exchange = SessionModule.isAsynchronous(running.Session) ? new Exchange(running) : null;
         wantsFront = start.Optional("objectives") is not null;
+        explains = start.Optional("explain")?.Boolean();
         Array.ForEach([.. running.Warnings], Warn);
         running.Warned += (_, warning) => Warn(warning);
         return running;
@@ -145,6 +149,16 @@ internal sealed class Server(LineReader requests, JsonLines replies) : IDisposab
     {
         json.WriteStartObject("done");
         json.WriteResultMembers(result);
+        if (explains is not false)
+        {
+            json.WriteSensitivities(result);
+        }
+
+        if (explains is true)
+        {
+            json.WriteExplanation(result);
+        }
+
         if (wantsFront && ProblemModule.objectiveCount(result.Problem) == 1)
         {
             json.WriteFront(result);

@@ -20,7 +20,9 @@ internal static class StartMessage
             "maxEvaluations", "seed", "batch", "journal", "guessPenalties", "noisy", "asynchronous",
             "stall", "stallTolerance", "target", "timeLimit", "checkAfter", "retryFailed", "verify", "program",
             "residuals", "data", "deviations", "loss", "threshold", "standardErrors", "objectives", "limits", "weights",
+            "outputs", "explain",
         ]);
+        start.Optional("explain")?.Boolean();
         var solver = SolverModule.find(start.Optional("solver")?.Text() ?? "auto");
         var program = start.Optional("program")?.Text() ?? "";
         var journal = start.Optional("journal") is { } path ? new FSharpOption<Journal>(new(path.Text(), "", program)) : null;
@@ -39,12 +41,7 @@ internal static class StartMessage
 
     /// <summary>A count of objectives that are all minimized, or the sense of each.</summary>
     private static Sense[] ReadSenses(Field objectives) => objectives.IsArray
-        ? objectives.Array(sense => sense.Text() switch
-        {
-            "minimize" => Sense.Minimize,
-            "maximize" => Sense.Maximize,
-            _ => throw sense.Expected("minimize or maximize"),
-        })
+        ? objectives.Array(OutputKeys.ReadSense)
         : objectives.Integer() is >= 1 and <= MaxObjectives and var count
             ? [.. Enumerable.Repeat(Sense.Minimize, count)]
             : throw objectives.Expected($"a count from 1 to {MaxObjectives}, or a list of senses");
@@ -79,7 +76,7 @@ internal static class StartMessage
         var constraints = start.Optional("constraints")?.Array(ReadKind) ?? [];
         var problem = VariableKeys.Read(start, SimulationModule.byHand(constraints));
         problem = start.Optional("objectives") is { } objectives ? ProblemModule.withObjectives(ReadSenses(objectives), problem) : problem;
-        problem = VariableKeys.NameOutputs(start, problem);
+        problem = OutputKeys.Read(start, VariableKeys.NameOutputs(start, problem));
         problem = ProblemModule.guessingPenalties(start.Optional("guessPenalties")?.Boolean() ?? true, problem);
         problem = start.Optional("noisy")?.Boolean() ?? false ? ProblemModule.noisy(problem) : problem;
         problem = start.Optional("asynchronous")?.Boolean() ?? false ? ProblemModule.asynchronous(problem) : problem;
@@ -91,7 +88,7 @@ internal static class StartMessage
     private static Problem Calibrate(Field start, Problem problem)
     {
         var (count, data) = (start.Optional("residuals")?.Integer(), start.Optional("data")?.Numbers());
-        if (count is null && data is null)
+        if (count is null && data is null && ProblemModule.residualCount(problem) == 0)
         {
             string[] keys = ["deviations", "loss", "threshold", "standardErrors"];
             return keys.FirstOrDefault(key => start.Optional(key) is not null) is { } stray
@@ -112,9 +109,9 @@ internal static class StartMessage
 
         var loss = LossModule.ofName(
             start.Optional("loss")?.Text() ?? "squares", OptionModule.OfNullable(start.Optional("threshold")?.Number()));
-        problem = data is null
-            ? ProblemModule.withResiduals(count.GetValueOrDefault(), problem)
-            : ProblemModule.fitting(data, problem);
+        problem = data is not null ? ProblemModule.fitting(data, problem)
+            : count is { } residuals ? ProblemModule.withResiduals(residuals, problem)
+            : problem;
         problem = start.Optional("deviations") is { } given ? ProblemModule.withDeviations(given.Numbers(), problem) : problem;
         problem = ProblemModule.estimatingErrors(start.Optional("standardErrors")?.Boolean() ?? true, problem);
         return ProblemModule.withLoss(loss, problem);

@@ -39,7 +39,7 @@ module PlaneChart =
         (shape: Shape)
         : (float * float)[] =
         let moved (kind: Variable) (value: float) (step: float) =
-            if Course.isLogarithmic kind then value * exp (step / value) else value + step
+            if kind.HasLogScale then value * exp (step / value) else value + step
 
         let stretched centre extents =
             let (x, y), (width, height) = place centre, place extents
@@ -195,7 +195,7 @@ module PlaneChart =
             let along, value = Course.scale kinds[index]
             let margin = 0.01 * (along high - along low)
 
-            (if Course.isLogarithmic kinds[index] then Draw.logarithmic else Draw.linear) names[index]
+            (if kinds[index].HasLogScale then Draw.logarithmic else Draw.linear) names[index]
             |> Draw.between (value (along low - margin)) (value (along high + margin))
 
         let caption = if early.IsEmpty then $"The trials of {result.Solver}" else $"{result.Solver}, step by step"

@@ -162,7 +162,7 @@ module RunChart =
         match kind with
         | Variable.Categorical labels -> Draw.labelled name (Array.ofList labels)
         | Variable.Unordered values -> Draw.labelled name [| for value in values -> string<float> value |]
-        | _ when Course.isLogarithmic kind ->
+        | _ when kind.HasLogScale ->
             Draw.logarithmic name |> Draw.around (Array.filter (fun value -> value > 0.0) shown)
         | _ -> Draw.linear name |> Draw.around shown
 

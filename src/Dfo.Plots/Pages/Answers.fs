@@ -50,7 +50,7 @@ module internal Answers =
             |> answer "Estimated value" Tone.Doubtful (number 5 best.Objective)
         | Some best, None ->
             let tone = if result.NoiseWarning.IsSome then Tone.Doubtful else Tone.Plain
-            answer question tone (number 8 best.Objective) $"At {point best}, evaluation {best.Number}."
+            answer question tone (number 6 best.Objective) $"At {point best}, evaluation {best.Number}."
         | None, _ -> answer question Tone.Bad "None" "No evaluation succeeded."
 
     let fit (fit: Calibration) : Answer =
@@ -65,14 +65,14 @@ module internal Answers =
             answer "Reduced χ²" tone (number 3 reduced) $"A good fit has about 1. Rms residual: {size}. {counts}"
         | None -> answer "Rms residual" tone size counts
 
-    let private named (status: Status) (limits: Limit list) : string list =
-        limits |> List.filter (fun limit -> limit.Status = status) |> List.map _.Name
+    let private named (status: LimitStatus) (limits: LimitAtBest list) : string list =
+        limits |> List.filter (fun limit -> limit.Status = status && not limit.IsBound) |> List.map _.Name
 
     /// A noisy constraint that holds with this probability is no worry.
     [<Literal>]
     let private Likely: float = 0.95
 
-    let feasibility (limits: Limit list) (result: Result) : Answer =
+    let feasibility (limits: LimitAtBest list) (result: Result) : Answer =
         let violation, tolerance = number 3 result.Violation, number 3 (Problem.tolerance result.Problem)
 
         let doubts = [
@@ -82,7 +82,7 @@ module internal Answers =
                         probability, limit.Name
         ]
 
-        match named Status.Violated limits with
+        match named LimitStatus.Violated limits with
         | violated when not doubts.IsEmpty && violated |> List.forall (fun name -> List.exists (snd >> (=) name) doubts) ->
             let least, name = List.min doubts
 
@@ -92,17 +92,18 @@ module internal Answers =
                 else Tone.Bad, "Probably not"
 
             answer "Feasible?" tone verdict $"The least sure is {name}, which holds with probability {number 3 least}."
-        | _ when limits.IsEmpty -> answer "Feasible?" Tone.Good "Yes" "There are no constraints besides any bounds."
+        | _ when limits |> List.forall _.IsBound ->
+            answer "Feasible?" Tone.Good "Yes" "There are no constraints besides any bounds."
         | [] -> answer "Feasible?" Tone.Good "Yes" $"The largest violation is {violation}; {tolerance} is allowed."
         | violated -> answer "Feasible?" Tone.Bad "No" $"It violates {listed violated}, by up to {violation}."
 
-    let active (limits: Limit list) (bounds: string option[]) (result: Result) : Answer =
-        let atBounds = [
-            for name, bound in Array.zip (Problem.variableNames result.Problem) bounds do
-                for side in Option.toList bound -> $"{side} of {name}"
-        ]
+    let side (bound: LimitAtBest) : string =
+        if bound.Relation = "≥" then "lower bound" else "upper bound"
 
-        match named Status.Active limits @ atBounds with
+    let active (limits: LimitAtBest list) : Answer =
+        let atBounds = [ for bound in limits |> List.filter _.IsBound -> $"{side bound} of {bound.Name}" ]
+
+        match named LimitStatus.Active limits @ atBounds with
         | [] -> answer "What is active" Tone.Plain "None" "The point lies on no constraint or bound."
         | names -> answer "What is active" Tone.Plain (string<int> names.Length) (listed names + ".")
 
@@ -136,58 +137,16 @@ module internal Answers =
                 $"{count} of {result.History.Length}"
                 $"{most.Length} like this: {shortened 110 cause}"
 
-    /// A late gain of this share of the whole run's is worth more evaluations.
-    [<Literal>]
-    let private NotableGain: float = 1e-3
+    let runLonger (result: Result) : Answer =
+        let capital (text: string) =
+            text.Substring(0, 1).ToUpperInvariant() + text.Substring 1
 
-    /// Compares the result with what was recommended in the first half of the run.
-    let private trendUnderNoise (result: Result) : Answer =
-        // The last means may miss a constraint by chance, so an infeasible end is compared with feasible points too.
-        let course = Course.incumbents result |> Array.filter (fun best -> best.Feasible || not result.Feasible)
-        let say, last = answer "Still improving?", Array.last course
+        let prospect = result.Explanation.Prospect
 
-        match course |> Array.tryFindBack (fun earlier -> 2 * earlier.Number <= last.Number) with
-        | None -> say Tone.Doubtful "Too early to tell" "No such point was confirmed in the first half of the run."
-        | Some before ->
-            let gain = Course.signed (Problem.sense result.Problem) (before.Objective - last.Objective)
-            let error = Double.Hypot(before.Uncertainty.Value.StandardError, last.Uncertainty.Value.StandardError)
-            let detail = $"Since evaluation {before.Number} the estimate has gained {number 2 gain} ± {number 2 error}."
+        let tone =
+            match prospect.RunLonger with
+            | RunLonger.Yes -> Tone.Doubtful
+            | RunLonger.No -> if result.Feasible then Tone.Good else Tone.Bad
+            | RunLonger.CannotTell -> Tone.Plain
 
-            if gain > 2.0 * error then
-                say Tone.Doubtful "Yes" detail
-            else
-                say Tone.Plain "Not beyond the noise" detail
-
-    /// Judged on the last fifth of the run: by the objective, or by the violation while no point is feasible.
-    let trend (result: Result) : Answer =
-        let say, recent = answer "Still improving?", max 1 (result.History.Length / 5)
-        let course = Course.incumbents result |> Array.filter (fun best -> best.Feasible = result.Feasible)
-
-        let what, value =
-            if result.Feasible then
-                "the value", (fun (best: Evaluation) -> best.Objective)
-            else
-                "the violation", _.Violation
-
-        let last = Array.last course
-
-        match course |> Array.tryFindBack (fun best -> best.Number <= result.History.Length - recent) with
-        | _ when result.Stop.IsConverged ->
-            say Tone.Good "No" $"The solver converged. Its last gain was at evaluation {last.Number}."
-        | _ when result.Uncertainty.IsSome -> trendUnderNoise result
-        | None -> say Tone.Doubtful "Too early to tell" $"The first such point came at evaluation {course[0].Number}."
-        | Some before when value before = value last ->
-            say
-                (if result.Feasible then Tone.Good else Tone.Bad)
-                "No"
-                $"The last gain was at evaluation {before.Number} of {result.History.Length}."
-        | Some before ->
-            let gain = abs (value before - value last)
-
-            let detail =
-                $"The last {recent} evaluations improved {what} by {number 3 gain}, from {number 8 (value before)}."
-
-            if gain >= NotableGain * abs (value course[0] - value last) then
-                say Tone.Doubtful "Yes" detail
-            else
-                say Tone.Plain "Slowly" detail
+        answer "Run longer?" tone (capital (string<RunLonger> prospect.RunLonger)) (capital prospect.Reason + ".")

@@ -28,25 +28,6 @@ let picked (preference: Preference) (result: Result) : Answer =
     $"""By {preference}: {listed (fun i -> "= " + Answers.number 6 values[i]) result.Problem}."""
     |> Answers.answer "Picked design" Tone.Plain $"Evaluation {result.Best.Value.Number}"
 
-/// A front can always be filled further, so only a late gain of this share of its hypervolume is worth more evaluations.
-[<Literal>]
-let private NotableGain: float = 0.01
-
-/// Judged on the last fifth of the run.
-let trend (result: Result) : Answer =
-    let say, volumes = Answers.answer "Still improving?", Front.growth result
-    let recent = max 1 (volumes.Length / 5)
-
-    match Array.tryItem (volumes.Length - recent - 1) volumes with
-    | Some before when before > 0.0 ->
-        let gain = 1.0 - before / Array.last volumes
-        let detail = $"The last {recent} evaluations added {Answers.number 2 (100.0 * gain)}%% of the hypervolume."
-
-        if gain >= NotableGain then say Tone.Doubtful "Yes" detail
-        elif gain > 0.0 then say Tone.Plain "Slowly" detail
-        else say Tone.Good "No" detail
-    | _ -> say Tone.Doubtful "Too early to tell" "The first feasible point came in the last fifth of the run."
-
 /// Of a longer front, an even sample is listed.
 [<Literal>]
 let private MostRows: int = 200

@@ -61,20 +61,20 @@ module internal RunPage =
         elif FrontPage.suits result && preference.IsNone then
             Page.row
                 "answers"
-                (List.map card [ FrontPage.size result; Answers.failures causes result; FrontPage.trend result ])
+                (List.map card [ FrontPage.size result; Answers.failures causes result; Answers.runLonger result ])
             :: warnings
             @ trouble
         else
-            let limits, bounds = Activity.constraints result, Activity.bounds result
+            let limits = result.Explanation.Limits
             let fits = Option.toList result.Calibration
 
             let answers = [
                 preference |> Option.fold (fun _ stated -> FrontPage.picked stated result) (Answers.best result)
                 yield! List.map Answers.fit fits
                 Answers.feasibility limits result
-                Answers.active limits bounds result
+                Answers.active limits
                 Answers.failures causes result
-                if FrontPage.suits result then FrontPage.size result else Answers.trend result
+                if FrontPage.suits result then FrontPage.size result else Answers.runLonger result
             ]
 
             [
@@ -83,9 +83,10 @@ module internal RunPage =
                 yield! warnings
                 Page.row "halves" [
                     yield! List.collect FitPage.tables fits
-                    RunTables.point bounds result
-                    if not limits.IsEmpty then
-                        RunTables.constraints result.Uncertainty limits
+                    RunTables.point result
+                    if limits |> List.exists (_.IsBound >> not) then
+                        RunTables.constraints result
+                    yield! RunTables.outputs result
                 ]
                 yield! trouble
             ]
@@ -140,6 +141,7 @@ module internal RunPage =
         Page.document options.Title [
             Page.aside (effort result)
             yield! findings result
+            yield! ExplanationPage.sections result
             for fit in Option.toList result.Calibration do
                 Page.section "Fit"
                 FitPage.charts fit

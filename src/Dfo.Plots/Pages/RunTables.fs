@@ -8,7 +8,7 @@ open Dfo.Benchmarks
 
 let private hasStatus (row: Cell list) : bool = List.last row <> Cell.Text ""
 
-let point (bounds: string option[]) (result: Result) : XmlNode =
+let point (result: Result) : XmlNode =
     let lower, upper, x = Problem.lower result.Problem, Problem.upper result.Problem, result.X
     let kinds = Problem.variableKinds result.Problem
 
@@ -18,47 +18,87 @@ let point (bounds: string option[]) (result: Result) : XmlNode =
         else
             Cell.Missing
 
-    Page.tableCard "Best point" "" hasStatus {
+    let sides =
+        Map [
+            for bound in result.Explanation.Limits |> List.filter _.IsBound -> bound.Name, Answers.side bound
+        ]
+
+    Page.tableCard "Best point" "Rounded. The JSON and the CSV have every digit." hasStatus {
         Headings = [ "variable"; "value"; "lower"; "upper"; "at" ]
         Rows = [
             for i, name in Array.indexed (Problem.variableNames result.Problem) do
                 [
                     Cell.Text name
-                    FitTables.variableCell "R" kinds[i] x[i]
+                    FitTables.variableCell "G7" kinds[i] x[i]
                     bound kinds[i] lower[i]
                     bound kinds[i] upper[i]
-                    Cell.Text(defaultArg bounds[i] "")
+                    Cell.Text(defaultArg (sides.TryFind name) "")
                 ]
         ]
     }
 
-let constraints (uncertainty: Uncertainty option) (limits: Limit list) : XmlNode =
-    let status (limit: Limit) =
+let constraints (result: Result) : XmlNode =
+    let status (limit: LimitAtBest) =
         match limit.Status with
-        | Status.Slack -> ""
-        | Status.Active -> "active"
-        | Status.Violated -> "violated"
+        | LimitStatus.Slack -> ""
+        | LimitStatus.Active -> "active"
+        | LimitStatus.Violated -> "violated"
 
-    let doubts = [
-        for known in Option.toList uncertainty do
-            "error", known.ConstraintErrors
-            "probability", known.Probabilities
-    ]
+    let known (value: float) =
+        if value >= 0.0 then Cell.Number(value, "G3") else Cell.Missing
 
-    Page.tableCard "Constraints there" "Active: within 0.1% of the size that it had early in the run." hasStatus {
-        Headings = [ "constraint"; "value"; yield! List.map fst doubts; "kind"; "status" ]
-        Rows = [
-            for i, limit in List.indexed limits do
-                [
-                    Cell.Text limit.Name
-                    Cell.Number(limit.Value, "G6")
-                    for _, values in doubts do
-                        if i < values.Length && values[i] >= 0.0 then Cell.Number(values[i], "G3") else Cell.Missing
-                    Cell.Text limit.Kind
-                    Cell.Text(status limit)
-                ]
-        ]
-    }
+    let doubts = Option.toList result.Uncertainty
+
+    Page.tableCard
+        "Constraints there"
+        "Active: within 0.1% of the size that it had early in the run, or with a cost."
+        hasStatus
+        {
+            Headings = [
+                "constraint"
+                "value"
+                yield! doubts |> List.collect (fun _ -> [ "error"; "probability" ])
+                "limit"
+                "status"
+            ]
+            Rows = [
+                for i, limit in result.Explanation.Limits |> List.filter (_.IsBound >> not) |> List.indexed do
+                    [
+                        Cell.Text limit.Name
+                        Cell.Number(limit.Value, "G6")
+                        for doubt in doubts do
+                            known limit.StandardError
+                            known (defaultArg (Array.tryItem i doubt.Probabilities) nan)
+                        Cell.Text(
+                            if limit.Relation = "yes/no" then
+                                limit.Relation
+                            else
+                                $"{limit.Relation} {Answers.number 6 limit.Bound} {limit.Unit}".TrimEnd()
+                        )
+                        Cell.Text(status limit)
+                    ]
+            ]
+        }
+
+/// The named outputs at the best point, and its folder.
+let outputs (result: Result) : XmlNode list = [
+    let single = Problem.outputs result.Problem |> List.filter (_.IsFitted >> not)
+    let folder = WorkFolder.tryBest result |> Option.fold (fun _ path -> $"Its files are in {path}.") ""
+
+    if not single.IsEmpty then
+        Page.tableCard "Outputs there" folder (fun _ -> false) {
+            Headings = [ "output"; "value"; "unit"; "asked of it" ]
+            Rows = [
+                for output in single ->
+                    [
+                        Cell.Text output.Name
+                        Cell.Number(result[output.Name], "G6")
+                        Cell.Text output.Unit
+                        Cell.Text output.Demands
+                    ]
+            ]
+        }
+]
 
 [<Literal>]
 let private MostRows: int = 20
@@ -107,8 +147,17 @@ let evaluationsUnder (caption: string) (remark: string) (shown: Evaluation list)
     let widest (part: Evaluation -> float[]) =
         shown |> List.fold (fun most evaluation -> max most (part evaluation).Length) 0
 
-    let variables, objectives, constraints = widest _.X, max 1 (widest _.Objectives), widest _.Constraints
+    // Named outputs are shown as the simulation returned them, and not as constraints.
+    let others (evaluation: Evaluation) =
+        let objectives = Problem.objectiveNames evaluation.Problem
 
+        if (Problem.outputs evaluation.Problem).IsEmpty then
+            List.skip objectives.Length evaluation.NamedValues
+        else
+            evaluation.NamedValues |> List.filter (fun (name, _) -> not (Array.contains name objectives))
+        |> Array.ofList
+
+    let variables, objectives, constraints = widest _.X, max 1 (widest _.Objectives), widest (others >> Array.map snd)
     let columns count cell = List.init (min MostColumns count) cell
 
     let entry (values: float[]) i =
@@ -118,8 +167,8 @@ let evaluationsUnder (caption: string) (remark: string) (shown: Evaluation list)
         let cells = Array.map2 (FitTables.variableCell "G6") (Problem.variableKinds evaluation.Problem) evaluation.X
         fun i -> defaultArg (Array.tryItem i cells) Cell.Missing
 
-    let heading (names: Problem -> string[]) (usual: string) (i: int) =
-        match shown |> List.map (_.Problem >> names >> Array.tryItem i) |> List.distinct with
+    let heading (names: Evaluation -> string[]) (usual: string) (i: int) =
+        match shown |> List.map (names >> Array.tryItem i) |> List.distinct with
         | [ Some name ] -> name
         | _ -> usual
 
@@ -133,12 +182,12 @@ let evaluationsUnder (caption: string) (remark: string) (shown: Evaluation list)
     Page.tableCard caption (String.concat " " omissions) (fun _ -> false) {
         Headings = [
             "number"
-            yield! columns variables (fun i -> heading Problem.variableNames $"x{i + 1}" i)
+            yield! columns variables (fun i -> heading (_.Problem >> Problem.variableNames) $"x{i + 1}" i)
             for i in 0 .. objectives - 1 do
-                match heading Problem.objectiveNames (if objectives = 1 then "f" else $"f{i + 1}") i with
+                match heading (_.Problem >> Problem.objectiveNames) (if objectives = 1 then "f" else $"f{i + 1}") i with
                 | "f" -> "objective"
                 | name -> name
-            yield! columns constraints (fun i -> heading Problem.outputNames $"c{i + 1}" (i + objectives))
+            yield! columns constraints (fun i -> heading (others >> Array.map fst) $"c{i + 1}" i)
             ""
         ]
         Rows = [
@@ -147,7 +196,7 @@ let evaluationsUnder (caption: string) (remark: string) (shown: Evaluation list)
                     Cell.ofCount evaluation.Number
                     yield! columns variables (variable evaluation)
                     yield! List.init objectives (entry evaluation.Objectives)
-                    yield! columns constraints (entry evaluation.Constraints)
+                    yield! columns constraints (entry (Array.map snd (others evaluation)))
                     standing evaluation
                 ]
         ]

@@ -56,7 +56,7 @@ module Classification =
 
     /// Whether a value is a program's way to say "failed", such as 1e20: far above the reference, and too round
     /// to have been computed.
-    let private isPenalty (reference: float) (value: float) : bool =
+    let internal isPenalty (reference: float) (value: float) : bool =
         let isRound () =
             let mantissa = value / 10.0 ** floor (log10 value)
             abs (mantissa - round mantissa) < 1e-9

@@ -5,7 +5,7 @@ open System
 /// Coefficientsᵀx compared with Bound: one known linear constraint.
 type LinearRow = { Coefficients: float[]; Bound: float }
 
-/// The name of a linear constraint, and its place among the equalities or the inequalities. The sign is −1 where it was
+/// The name of a linear constraint, which both its sides share, and its place among the equalities or the inequalities. The sign is −1 where it was
 /// stated as a lower limit.
 type internal NamedRow = { RowName: string; IsEquality: bool; Row: int; RowSign: float }
 

@@ -102,6 +102,25 @@ type Result
         elif problem.Traits.IsNoisy then Option.toList ledger.Best
         else []
 
+    /// The evaluations that were the best when they were made: the least infeasible, then the feasible by objective.
+    /// Under random noise they are the recommended points, with their means.
+    member this.Incumbents: Evaluation list =
+        let merit (evaluation: Evaluation) =
+            evaluation.IsBarred,
+            (if evaluation.Feasible then 0.0 else evaluation.Violation),
+            (if problem.Sense.IsMaximize then -evaluation.Objective else evaluation.Objective)
+
+        let keep (kept: Evaluation list) (evaluation: Evaluation) =
+            match kept with
+            | _ when evaluation.Failure.IsSome -> kept
+            // A journal also has points beyond its latest bounds. A design that was picked from a front is not the best.
+            | _ when problem.Focus.IsNone && ledger.Best |> Option.forall (fun best -> merit evaluation < merit best) ->
+                kept
+            | best :: _ when merit best <= merit evaluation -> kept
+            | _ -> evaluation :: kept
+
+        if problem.Traits.IsNoisy then this.Recommendations else List.rev (List.fold keep [] history.Value)
+
     /// A warning if the outputs look random although the problem was not declared noisy.
     member _.NoiseWarning: string option = noiseWarning.Value
     /// The evaluations that count against the budget, failed ones included.

@@ -38,6 +38,12 @@ type Variable =
         | Ordered _
         | Unordered _ -> 0.0
 
+    /// Whether it is shown and explained on a logarithmic scale, as is a list of values that spans over two decades.
+    member this.HasLogScale: bool =
+        match this with
+        | Ordered values -> List.min values > 0.0 && List.max values > 100.0 * List.min values
+        | _ -> this.IsLogarithmic
+
     /// The label of a value of a categorical variable.
     member this.TryLabel(value: float) : string option =
         match this with

@@ -16,6 +16,8 @@ type internal Regression = {
     ValueError: float
     /// The typical standard error of a curvature.
     CurvatureError: float
+    /// Of the coefficients of `Degree.terms`, in σ².
+    Covariance: float[][]
 }
 
 /// The normal equations of one bandwidth.
@@ -73,11 +75,11 @@ module internal Regression =
         | _, best -> best
 
     /// The fit of an output's values at some steps, whose search begins at the last fit. None if they overflow.
-    let tryFit (steps: float[][]) (last: Regression option) (values: float[]) : Regression option =
+    let tryFitOf (degree: Degree) (steps: float[][]) (last: Regression option) (values: float[]) : Regression option =
         let n, count = steps[0].Length, steps.Length
         let bandwidth, ridge = last |> Option.fold (fun _ last -> last.Bandwidth, last.Ridge) (1.0, 30.0)
-        let entries, lengths = Degree.entries n (degree n), Array.map Vec.norm steps
-        let terms = Array.map (Degree.terms entries) steps |> Mat.transpose (size n)
+        let entries, lengths = Degree.entries n degree, Array.map Vec.norm steps
+        let terms = Array.map (Degree.terms entries) steps |> Mat.transpose (Degree.size n degree)
         // From the nearest value, so that a large constant costs no digits.
         let level = values[Vec.indexOfMax (Vec.scale -1.0 lengths)]
         let changes = values |> Array.map (fun value -> value - level)
@@ -133,6 +135,11 @@ module internal Regression =
                 Ridge = best.Ridge
                 ValueError = sqrt (best.Variance * covariance[0][0])
                 CurvatureError =
-                    sqrt (best.Variance * Seq.averageBy (fun k -> covariance[k][k]) [ n + 1 .. size n - 1 ])
+                    sqrt (best.Variance * Seq.averageBy (fun k -> covariance[k][k]) [ n + 1 .. terms.Length - 1 ])
+                Covariance = covariance
             })
         |> Option.filter (fun fit -> Quadratic.isFinite fit.Model && fit.CurvatureError < infinity)
+
+    /// `tryFitOf` with the fullest Hessian that is cheap.
+    let tryFit (steps: float[][]) (last: Regression option) (values: float[]) : Regression option =
+        tryFitOf (degree steps[0].Length) steps last values
