@@ -31,6 +31,17 @@ switch (args)
         }
 
         break;
+    case ["pen", var deck]:
+        // A rectangle's sides, from a deck or from standard input. A file of its own shows whether calls share a folder.
+        var sides = Array.ConvertAll((deck == "-" ? Console.In.ReadToEnd() : File.ReadAllText(deck)).Split(' '), double.Parse);
+        new FileStream("scratch", FileMode.CreateNew).Dispose();
+        File.WriteAllText("out.csv", $"step,diagonal\n1,0\n2,{double.Hypot(sides[0], sides[1])}\n");
+        Console.WriteLine(sides[0] > 9 ? "the mesh is too coarse" : $"fence = {sides[0] + sides[1]}\narea  = {sides[0] * sides[1]}");
+        break;
+    case ["words", .. var given]:
+        File.WriteAllLines("words", given);
+        Console.WriteLine(given.Length);
+        break;
     case ["print", var text, _]:
         Console.Write(text);
         break;

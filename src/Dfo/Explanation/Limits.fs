@@ -78,7 +78,7 @@ module internal Limits =
         }
 
     let private ofOutput (around: Neighbourhood) (i: int) (kind: ConstraintKind) : Restriction =
-        let best, problem = around.Best, around.Best.Problem
+        let best, problem = around.Best, around.Problem
         let named = problem.Named |> Option.map (fun layout -> layout.Limits[i])
         let scale = named |> Option.fold (fun _ limit -> limit.Scale) 1.0
         let place = Problem.leadingOutputs problem + i
@@ -111,10 +111,7 @@ module internal Limits =
 
     let private ofRow (around: Neighbourhood) (isEquality: bool) (i: int) (row: LinearRow) : Restriction =
         let name, sign =
-            match
-                around.Best.Problem.NamedRows
-                |> List.tryFind (fun one -> one.IsEquality = isEquality && one.Row = i)
-            with
+            match around.Problem.NamedRows |> List.tryFind (fun one -> one.IsEquality = isEquality && one.Row = i) with
             | Some named -> named.RowName, named.RowSign
             | None -> $"""linear {if isEquality then "equality" else "inequality"} {i + 1}""", 1.0
 
@@ -127,7 +124,7 @@ module internal Limits =
 
     let private ofBound (around: Neighbourhood) (offset: Offset) (sign: float, bound: float) : Restriction =
         let x = around.Best.X
-        let name = around.Best.Problem.VariableNames[offset.Index]
+        let name = around.Problem.VariableNames[offset.Index]
 
         // In the variable's own scale, and on a grid only the last value is at the bound.
         let excess (one: Evaluation) =
@@ -139,7 +136,7 @@ module internal Limits =
 
     /// The blackbox's constraints in their order, then the linear and the other known ones, then the active bounds.
     let all (around: Neighbourhood) : Restriction[] = [|
-        let problem = around.Best.Problem
+        let problem = around.Problem
         yield! Array.mapi (ofOutput around) (Problem.constraints problem)
         yield! Array.mapi (ofRow around true) problem.EqualityRows
         yield! Array.mapi (ofRow around false) problem.InequalityRows

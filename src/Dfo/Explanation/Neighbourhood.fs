@@ -39,6 +39,8 @@ type internal Offset = {
 /// The evaluations that a model around the best point may use.
 [<NoEquality; NoComparison>]
 type internal Neighbourhood = {
+    /// The result's own. That of an evaluation from a journal may have other bounds and known constraints.
+    Problem: Problem
     Best: Evaluation
     /// The variables that are neither fixed nor choices.
     Offsets: Offset[]
@@ -100,6 +102,7 @@ module internal Neighbourhood =
             && choices |> Array.forall (fun i -> x[i] = centre[i])
 
         {
+            Problem = problem
             Best = best
             Offsets = offsets
             Early = early

@@ -79,7 +79,7 @@ module internal NestedModels =
 
     /// The windows for models of so many quantities. None if even two would take too long.
     let windows (quantities: int) (around: Neighbourhood) : Window[] =
-        let n, isNoisy = around.Offsets.Length, around.Best.Problem.Traits.IsNoisy
+        let n, isNoisy = around.Offsets.Length, around.Problem.Traits.IsNoisy
         let distances = around.Points |> Array.map (snd >> Vec.norm)
 
         let countWithin (degree: Degree) =

@@ -198,7 +198,7 @@ module internal Ranges =
     let private slice (evidence: Evidence) (v: int) (lowest: float, highest: float) : SlicePoint list =
         let variable, best = evidence.Around.Offsets[v], evidence.Around.Best
         let width = max 0.1 (3.0 * max (abs (offsetAt variable lowest)) (abs (offsetAt variable highest)))
-        let sign = if best.Problem.Sense.IsMaximize then -1.0 else 1.0
+        let sign = if evidence.Around.Problem.Sense.IsMaximize then -1.0 else 1.0
 
         let isTold (offset: float) =
             let change, error = costChange evidence v offset
@@ -252,7 +252,7 @@ module internal Ranges =
             let (lowest, below), (highest, above) = side -1.0, side 1.0
 
             {
-                Variable = evidence.Around.Best.Problem.VariableNames[variable.Index]
+                Variable = evidence.Around.Problem.VariableNames[variable.Index]
                 Best = variable.Centre
                 Importance = importances[v]
                 Lowest = lowest

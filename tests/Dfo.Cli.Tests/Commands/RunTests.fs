@@ -45,6 +45,8 @@ let private finishing = [
                 "checks"
                 "variables"
                 "outputs"
+                "sensitivities"
+                "explanation"
             ]
             "keys"
 

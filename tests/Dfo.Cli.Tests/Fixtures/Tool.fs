@@ -44,10 +44,10 @@ type internal Tool(arguments: string list, ?limit: string, ?behind: string list)
         kill.WaitForExit()
 
     /// Closes its input and waits for its end.
-    member _.Finish() =
+    member _.Finish(?within: TimeSpan) =
         child.StandardInput.Close()
         let output = child.StandardOutput.ReadToEndAsync()
-        Expect.isTrue (child.WaitForExit patience) "the tool ends"
+        Expect.isTrue (child.WaitForExit(defaultArg within patience)) "the tool ends"
         { Status = child.ExitCode; Output = output.Result; Errors = errors.Result }
 
     static member Run(arguments) =

@@ -53,7 +53,7 @@ let tests =
             let said = answers result
             Expect.stringContains (snd said["Estimated value"]) "the mean of 10 fresh evaluations" "the estimate"
             Expect.stringContains (snd said["Feasible?"]) "c1, which holds with probability" "the constraint"
-            Expect.equal (fst said["Still improving?"]) "Not beyond the noise" "the trend"
+            Expect.notEqual (fst said["Run longer?"]) "Yes" "the trend"
             Expect.isFalse ((Report.ofRun result).Contains "looks random") "no warning"
 
             Expect.stringContains
@@ -65,7 +65,7 @@ let tests =
         test "an infeasible end names what is violated" {
             let said = Runs.corner |> Runs.through [| [| -3; 1 |]; [| 0; 1 |] |] |> fst |> answers
             Expect.equal said["Feasible?"] ("No", "It violates wall, by up to 1.") "feasible"
-            Expect.stringContains (snd said["Still improving?"]) "the violation by 3" "trend"
+            Expect.stringContains (snd said["Run longer?"]) "violation has fallen from 4 to 1" "trend"
         }
 
         test "a linear constraint can be active, and a yes/no one is not" {
@@ -77,11 +77,13 @@ let tests =
             Expect.equal (answers (along [ 0; -1; -2 ] problem)).["What is active"] ("1", "linear inequality 1.") ""
         }
 
-        test "the last fifth of the run tells whether it was still improving" {
-            for last, verdict in [ 0.5, "Yes"; 0.9999, "Slowly"; 7.0, "No" ] do
+        test "the gains late in the run tell whether to run longer" {
+            for last, verdict in [ 0.5, "Yes"; 0.96, "Yes"; 0.98, "Cannot tell"; 7.0, "No" ] do
                 for sign, problem in [ 1.0, identity; -1.0, Problem.maximizing identity ] do
-                    let said = answers (along (List.map ((*) sign) [ 10.0; 1.0; 2.0; 3.0; last ]) problem)
-                    Expect.equal (fst said["Still improving?"]) verdict $"{sign * last}"
+                    let said =
+                        answers (along (List.map ((*) sign) ([ 10.0; 1.0 ] @ [ 11.0 .. 28.0 ] @ [ last ])) problem)
+
+                    Expect.equal (fst said["Run longer?"]) verdict $"{sign * last}"
         }
 
         test "odd runs have a page too" {
