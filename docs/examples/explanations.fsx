@@ -1,4 +1,6 @@
 // How often the explanation of a result is right, on the test suites. With --quick, on two problems of each.
+// A number is the seed.
+// Try: dotnet fsi explanations.fsx --quick
 #load "references.fsx"
 
 open MathNet.Numerics.LinearAlgebra

@@ -16,7 +16,7 @@ let remember (state: State) =
 
 /// Goes on the way that the trail has come.
 let drift =
-    Search.ofPoints (fun state ->
+    SearchStep.ofPoints (fun state ->
         match Slot.read trail state with
         | [] -> []
         | newest :: _ as points -> [ Vec.add newest (Vec.subtract newest (List.last points)) ])

@@ -123,14 +123,36 @@ let private printType (kind: Type) : string list = [
         $"    {line}"
 ]
 
-/// Namespaces, types and members are sorted, so that moving code changes nothing.
-let print (assembly: Assembly) : string list = [
+let private typesOf (assembly: Assembly) : Type seq =
     let isPartOfUnion (kind: Type) =
         kind.IsNested && FSharpType.IsUnion(kind.DeclaringType, true)
 
-    let types = assembly.GetExportedTypes() |> Seq.filter (isPartOfUnion >> not) |> Seq.sortBy _.FullName
+    assembly.GetExportedTypes() |> Seq.filter (isPartOfUnion >> not) |> Seq.sortBy _.FullName
 
-    for scope, members in types |> Seq.groupBy _.Namespace |> Seq.sortBy fst do
+/// The full name of each type, field, case and member, as a comment's file has it. A constructor has its type's comment.
+let names (assembly: Assembly) : string list = [
+    for kind in typesOf assembly |> Seq.filter (fun kind -> not (kind.Name.StartsWith "<>")) do
+        let own = Regex.Replace(kind.FullName, @"`\d+", "").Replace('+', '.')
+        own
+
+        if FSharpType.IsRecord kind then
+            for field in FSharpType.GetRecordFields kind do
+                $"{own}.{field.Name}"
+        elif FSharpType.IsUnion kind then
+            for case in FSharpType.GetUnionCases kind do
+                $"{own}.{case.Name}"
+
+        for info in kind.GetMembers declared do
+            if
+                isWritten info
+                && not (info :? ConstructorInfo || Regex.IsMatch(info.Name, "^(add|remove)_|^value__"))
+            then
+                $"{own}.{info.Name}"
+]
+
+/// Namespaces, types and members are sorted, so that moving code changes nothing.
+let print (assembly: Assembly) : string list = [
+    for scope, members in typesOf assembly |> Seq.groupBy _.Namespace |> Seq.sortBy fst do
         $"namespace {scope}"
         yield! Seq.collect printType members
 ]

@@ -141,7 +141,7 @@ module Experiment =
         @ Problem.starts problem
         |> List.map (Array.map _.ToString("G12", CultureInfo.InvariantCulture) >> String.concat " ")
         |> String.concat ";"
-        |> fun text -> Convert.ToHexStringLower(SHA256.HashData(Text.Encoding.UTF8.GetBytes text), 0, 6)
+        |> fun text -> Convert.ToHexString(SHA256.HashData(Text.Encoding.UTF8.GetBytes text), 0, 6).ToLowerInvariant()
 
     /// The record of the experiment before any run.
     let plan (experiment: Experiment) : ExperimentRecord = {

@@ -12,7 +12,7 @@ module ExperimentFile =
 
     let private tryJson (line: string) : JsonElement option =
         try
-            Some(JsonElement.Parse line)
+            Some(JsonSerializer.Deserialize<JsonElement> line)
         with :? JsonException ->
             None
 

@@ -41,14 +41,14 @@ module internal MadsKeys =
     /// The slope search rests on a model too, of first order.
     let private searches (hasModels: bool) (entries: Entry list) (problem: Problem) : Stage<State> list = [
         if Entry.isOn [ "SPECULATIVE_SEARCH" ] entries then
-            Search.speculative
+            SearchStep.speculative
         if hasModels then
             Mads.slopeSearch
         if not (isOff [ "NM_SEARCH" ] entries) then
             Mads.simplexSearch
 
         match Samples.search entries problem with
-        | Some(_, each) when each > 0 -> Search.latinHypercube each
+        | Some(_, each) when each > 0 -> SearchStep.latinHypercube each
         | _ -> ()
     ]
 

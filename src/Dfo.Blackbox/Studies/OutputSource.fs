@@ -146,7 +146,8 @@ module internal OutputSource =
             DataFile.tryFind choice table
             |> Result.map (fun column -> table.Rows |> Array.map (Csv.tryNumber column))
         with :? InputException as error ->
-            Error(error.Message.Replace(path, Path.GetFileName path))
+            Error error.Message
+        |> Result.mapError _.Replace(path, Path.GetFileName path)
 
     let private candidates (reader: Reader) (path: string) (text: string) : Result<Result<float, string>[], string> =
         match reader with

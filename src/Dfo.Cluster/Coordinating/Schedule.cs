@@ -8,7 +8,7 @@ namespace Dfo.Cluster.Coordinating;
 /// </summary>
 internal sealed class Schedule
 {
-    private readonly Lock gate = new();
+    private readonly object gate = new();
     private readonly int mostPoints;
     private readonly Confirmation confirmation;
     private readonly List<Seat> seats = [];
@@ -157,7 +157,9 @@ internal sealed class Schedule
                 errand.Result.TrySetException(Closed());
             }
 
-            return !Interlocked.Exchange(ref isClosed, true);
+            var wasOpen = !isClosed;
+            isClosed = true;
+            return wasOpen;
         }
     }
 

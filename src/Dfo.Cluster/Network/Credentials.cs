@@ -23,7 +23,11 @@ internal sealed class Credentials(Role role, X509Certificate2 own, X509Certifica
             var authority = X509Certificate2.CreateFromPem(File.ReadAllText(Path.Combine(folder, AuthorityFile)));
 
             // Windows cannot use a key for TLS that was read from PEM.
+#if NET9_0_OR_GREATER
             var own = X509CertificateLoader.LoadPkcs12(read.Export(X509ContentType.Pkcs12), null);
+#else
+            var own = new X509Certificate2(read.Export(X509ContentType.Pkcs12));
+#endif
             return Fault(own, role, authority) is { } fault
                 ? throw new CryptographicException($"{role.FileName} {fault}")
                 : new Credentials(role, own, authority);

@@ -87,5 +87,5 @@ internal static class Signature
 
     private static string Shorten(string text) => text.Length <= MostLetters
         ? text
-        : DigestMark + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+        : DigestMark + Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text))).ToLowerInvariant();
 }

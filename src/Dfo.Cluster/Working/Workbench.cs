@@ -15,7 +15,7 @@ internal sealed class Workbench(Problem problem, int capacity)
     /// <summary>How long cancelled jobs get to end their programs. A function may never look at its token.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
 
-    private readonly Lock gate = new();
+    private readonly object gate = new();
     private readonly Dictionary<Guid, Job> jobs = [];
     private readonly Queue<(Finished Result, TimeSpan? Timeout)> results = [];
     private readonly TaskCompletionSource<string> broken = new(TaskCreationOptions.RunContinuationsAsynchronously);

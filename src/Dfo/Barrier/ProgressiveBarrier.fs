@@ -67,7 +67,7 @@ module ProgressiveBarrier =
     /// What a trial would do for the incumbents.
     let judge (trial: Trial) (barrier: Barrier) : Verdict =
         match barrier.Front with
-        | _ when Trial.beats barrier.Best trial && (Trial.isFeasible trial || barrier.Front.IsEmpty) ->
+        | _ when Trial.isBetter trial barrier.Best && (Trial.isFeasible trial || barrier.Front.IsEmpty) ->
             Verdict.Dominating
         | _ when not (isWithin barrier trial) -> Verdict.Unsuccessful
         | [] -> Verdict.Improving
@@ -83,7 +83,7 @@ module ProgressiveBarrier =
 
     /// Takes a trial in. The threshold stays as it is, unless the front is full.
     let internal admit (barrier: Barrier) (trial: Trial) : Barrier =
-        let best = if Trial.beats barrier.Best trial then trial else barrier.Best
+        let best = if Trial.isBetter trial barrier.Best then trial else barrier.Best
 
         if isWithin barrier trial && not (barrier.Front |> List.exists (isNoWorse trial)) then
             match insert trial barrier.Front with

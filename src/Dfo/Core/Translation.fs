@@ -181,7 +181,7 @@ module internal Translation =
 
         if hasSeveral && problem.Traits.IsNoisy then
             refuse
-                "a problem with several objectives cannot be declared noisy, since its front would be the lucky draws: let the simulation return means"
+                "a problem with several objectives cannot be declared noisy, since its front would hold the values that were low by chance: let the simulation return means"
 
     /// The setup of a problem, and what the user should be told about it.
     let pose (seed: int) (problem: Problem) : Translation * Setup * string list =

@@ -137,12 +137,15 @@ module Trial =
         else
             compare first.Objective second.Objective
 
-    /// Whether a trial comes strictly before the rival in that order.
-    let beats (rival: Trial) (trial: Trial) : bool = order trial rival < 0
+    /// Whether the first trial is better than the second: whether it comes strictly before it in that order.
+    let isBetter (first: Trial) (second: Trial) : bool = order first second < 0
+
+    /// `isBetter` the other way round, for a pipeline: `trial |> Trial.beats rival` says that the trial is the better one.
+    let beats (rival: Trial) (trial: Trial) : bool = isBetter trial rival
 
     /// The best of some trials, and the earliest of equals.
     let best (trials: Trial seq) : Trial =
-        trials |> Seq.reduce (fun best trial -> if beats best trial then trial else best)
+        trials |> Seq.reduce (fun best trial -> if isBetter trial best then trial else best)
 
     /// The best of those that have values, or else of all.
     let internal bestWithValues (trials: Trial list) : Trial =

@@ -61,8 +61,8 @@ module internal Master =
 
     /// Takes in a trial that a task has asked for.
     let observe (task: Subtask) (trial: Trial) (master: Master) : Master =
-        let isGain = not task.Assignment.Purpose.IsPoll && Trial.beats task.Search.Barrier.Best trial
-        let isBest = Trial.beats master.Incumbent trial
+        let isGain = not task.Assignment.Purpose.IsPoll && Trial.isBetter trial task.Search.Barrier.Best
+        let isBest = Trial.isBetter trial master.Incumbent
 
         {
             master with
@@ -84,7 +84,7 @@ module internal Master =
     /// (4.5) and (4.6), when the pollster's task has ended. The iteration has succeeded if the incumbent beats a rival.
     /// The master's mesh is no coarser than a level.
     let closeIteration (rival: Trial) (coarsest: int) (master: Master) : Master =
-        if Trial.beats rival master.Incumbent then
+        if Trial.isBetter master.Incumbent rival then
             { master with Closed = master.Incumbent; MasterLevel = coarsest; PollsterLevel = coarsest }
         else
             {
@@ -148,7 +148,7 @@ module internal Master =
 
     /// (4.4): the first level of the task after one that stopped at a level.
     let levelAfter (stop: int) (ended: Subtask) (master: Master) : int =
-        if Trial.beats ended.Assignment.Origin master.Incumbent then
+        if Trial.isBetter master.Incumbent ended.Assignment.Origin then
             coarser stop
         else
             min master.MasterLevel (stop + 1)

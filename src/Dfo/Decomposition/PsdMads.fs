@@ -62,7 +62,7 @@ module PsdMads =
         WorkerIteration =
             Poll.along (Directions.triangularBasis >> Directions.withOpposites)
             |> Proposal.byLastSuccess
-            |> Proposal.after Search.further
+            |> Proposal.after SearchStep.further
             |> Proposal.opportunistic
             >=> Barrier.extreme
             >=> Mesh.isotropic
@@ -95,7 +95,7 @@ module PsdMads =
 
         let iteration =
             if task.Assignment.Purpose.IsExplore && task.Search.Iteration = 0 then
-                Search.redraw
+                SearchStep.redraw
                 >=> fun state ->
                     if state.Verdict.IsDominating then Barrier.extreme state else options.WorkerIteration state
             else

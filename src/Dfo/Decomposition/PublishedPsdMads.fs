@@ -55,7 +55,7 @@ module PublishedPsdMads =
 
         let poll =
             Poll.along (Directions.fromLevel firstLevel Directions.triangularBasis >> Directions.withOpposites)
-            |> Proposal.after Search.further
+            |> Proposal.after SearchStep.further
             |> Proposal.until (fun state -> state.Verdict.IsDominating || Subtask.usedBy state task >= evaluations)
 
         task, (poll >=> Barrier.extreme >=> if isRemote master then Mesh.isotropic else Mesh.capped), master

@@ -73,7 +73,7 @@ module internal Subtask =
 
     /// The cache search: if another worker has found a better trial, goes on from that one, at a level.
     let catchUp (setup: Setup) (best: Trial) (level: int) (task: Subtask) : Subtask =
-        if Trial.beats task.Search.Barrier.Best best then
+        if Trial.isBetter best task.Search.Barrier.Best then
             let seed = task.Search.Setup.Seed + 1
             { task with Anchor = best.X; Search = searchFrom setup task.Assignment seed level best }
         else
@@ -92,5 +92,5 @@ module internal Subtask =
                 Search = search
                 LatestLevel = level task
                 Used = usedBy search task
-                Gained = task.Gained || Trial.beats task.Search.Barrier.Best search.Barrier.Best
+                Gained = task.Gained || Trial.isBetter search.Barrier.Best task.Search.Barrier.Best
         })

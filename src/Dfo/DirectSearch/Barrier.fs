@@ -33,7 +33,7 @@ module Barrier =
 
     /// Whether the running iteration has found a trial better than the best.
     let internal hasAdvanced (state: State) : bool =
-        List.exists (Trial.beats state.Barrier.Best) state.Fresh
+        state.Fresh |> List.exists (fun trial -> Trial.isBetter trial state.Barrier.Best)
 
     /// The barrier with the trials of the running iteration.
     let internal admitFresh (state: State) : Barrier =
@@ -42,7 +42,10 @@ module Barrier =
     /// The extreme barrier: only the best trial counts. Until one is feasible, that is the least infeasible.
     let extreme (state: State) : Eval<State> =
         let barrier = admitFresh state |> ProgressiveBarrier.lowerTo 0.0
-        let verdict = if Trial.beats state.Barrier.Best barrier.Best then Verdict.Dominating else Verdict.Unsuccessful
+
+        let verdict =
+            if Trial.isBetter barrier.Best state.Barrier.Best then Verdict.Dominating else Verdict.Unsuccessful
+
         Done { state with Barrier = barrier; Verdict = verdict }
 
     /// The progressive barrier: the threshold falls to the infeasible incumbent's h, and past it after an
@@ -63,7 +66,7 @@ module Barrier =
         let barrier = admitFresh state
 
         let verdict =
-            if Trial.beats state.Barrier.Best barrier.Best then Verdict.Dominating
+            if Trial.isBetter barrier.Best state.Barrier.Best then Verdict.Dominating
             elif LanguagePrimitives.PhysicalEquality barrier.Front state.Barrier.Front then Verdict.Unsuccessful
             else Verdict.Improving
 

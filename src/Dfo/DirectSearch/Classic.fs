@@ -14,7 +14,7 @@ module Classic =
     let private madsPoll (directions: Directions) : Stage<State> =
         Poll.along directions
         |> Proposal.byLastSuccess
-        |> Proposal.after Search.further
+        |> Proposal.after SearchStep.further
         |> Proposal.opportunistic
 
     let private ltmadsOf (poll: Stage<State>) : Solver<State> =

@@ -156,7 +156,7 @@ module internal CuttingPlanes =
             let! trial = Eval.evaluate (Coordinates.toProblem step coordinates)
             let length = Vec.norm step
 
-            if Trial.isFeasible trial && Trial.beats bundle.Centre trial then
+            if Trial.isFeasible trial && Trial.isBetter trial bundle.Centre then
                 return { bundle with Centre = trial; Radius = bundle.Radius * max 0.1 (2.0 * length); Idle = 0 }
             elif not (Trial.hasValues trial && length > 0.0) then
                 return { bundle with Radius = Tuning.afterFailure * bundle.Radius; Idle = bundle.Idle + 1 }
@@ -227,6 +227,6 @@ module internal CuttingPlanes =
                     Seed = state.Setup.Seed + state.Iteration
             }
             |> Method.runUntil (fun _ -> false) (Tuning.mostSteps * (n + 1)) solver
-            |> fun run -> Search.running run state
+            |> fun run -> SearchStep.running run state
         else
             Done state

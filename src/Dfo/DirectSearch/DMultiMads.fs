@@ -40,7 +40,7 @@ module DMultiMads =
 
         match List.tryFind isOwnKind (Slot.read centres state) with
         | _ when trial.Costs.Length = 0 || not (Vec.isFinite trial.Costs) ->
-            if Trial.beats state.Barrier.Best trial.Trial && trial.Trial.Standing.IsBarred then
+            if Trial.isBetter trial.Trial state.Barrier.Best && trial.Trial.Standing.IsBarred then
                 Verdict.Dominating
             else
                 Verdict.Unsuccessful
@@ -166,7 +166,7 @@ module DMultiMads =
     /// The solver with or without the speculative search, and with other poll directions, such as
     /// `Directions.orthogonalBasis` completed to n + 1.
     let createWith (speculates: bool) (directions: Directions) : Solver<State> =
-        define (poll (if speculates then Search.further else fun _ -> Done [||]) directions)
+        define (poll (if speculates then SearchStep.further else fun _ -> Done [||]) directions)
 
     /// The solver with the 2n directions of OrthoMADS.
-    let solver: Solver<State> = define (Poll.bothWays Directions.orthogonalVectors (poll Search.further))
+    let solver: Solver<State> = define (Poll.bothWays Directions.orthogonalVectors (poll SearchStep.further))

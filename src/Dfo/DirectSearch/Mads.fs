@@ -42,7 +42,7 @@ module Mads =
 
     let private unlessModelsDo (share: float) (name: string) (search: Stage<State>) : Stage<State> =
         search
-        |> Search.resting name Tuning.longestRest
+        |> SearchStep.resting name Tuning.longestRest
         |> Stage.onlyIf (Slot.read successRate >> Option.forall (fun rate -> rate < share))
 
     /// The searches on forward differences, for kinks, unless the model search of `iteration` is doing well: BFGS on the
@@ -57,8 +57,8 @@ module Mads =
     /// The simplex search, after failed iterations.
     let simplexSearch: Stage<State> =
         SimplexSearch.nelderMead
-        |> Search.resting "simplex search" Tuning.longestRest
-        |> Search.afterFailures Tuning.failuresBeforeSimplex
+        |> SearchStep.resting "simplex search" Tuning.longestRest
+        |> SearchStep.afterFailures Tuning.failuresBeforeSimplex
 
     /// The parts that did best on the test problems.
     let defaults: MadsOptions = {
@@ -195,7 +195,7 @@ module Mads =
     let internal createAround (descent: MadsOptions) (options: MadsOptions) : Solver<State> =
         createWithVns { restarts with Descent = iteration descent } options
         |> Method.named "mads"
-        |> Method.described "MADS with everything on: for nonsmooth, noisy or failing simulations"
+        |> Method.described "MADS with model and simplex searches: for nonsmooth, noisy or failing simulations"
 
     /// The solver of some parts, with `restarts`.
     let create (options: MadsOptions) : Solver<State> = createAround options options

@@ -33,7 +33,7 @@ module ModelSearch =
     /// The best of the trials of one batch. If that is no gain, the first from which a step back might be.
     let private mostUseful (origin: Trial) (trials: Trial list) : Trial =
         match Trial.best trials with
-        | best when Trial.beats origin best -> best
+        | best when Trial.isBetter best origin -> best
         | best -> trials |> List.tryFind (overshoots origin) |> Option.defaultValue best
 
     /// A step along curved constraints ends a little outside them. While such a trial has the better objective, this
@@ -81,7 +81,7 @@ module ModelSearch =
                 let! trials, state = ModelStep.evaluate model candidates state
                 let first = mostUseful origin trials
                 let! last, state = correct solver origin Tuning.corrections (first, state)
-                let ratio = if Trial.beats origin last then gain origin last / predicted first.X else 0.0
+                let ratio = if Trial.isBetter last origin then gain origin last / predicted first.X else 0.0
 
                 // Where shorter steps failed too, the radius goes below them all.
                 let next =
@@ -104,7 +104,7 @@ module ModelSearch =
         let origin = Barrier.leader state
 
         let rec attempt remaining (state: State) =
-            if Trial.beats origin (Barrier.leader state) then
+            if Trial.isBetter (Barrier.leader state) origin then
                 Done(Slot.write succeeded state.Iteration state)
             elif remaining = 0 || radius state < Tuning.leastRadius then
                 Done state

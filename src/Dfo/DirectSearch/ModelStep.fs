@@ -131,7 +131,7 @@ module internal ModelStep =
         let points = Array.map _.Point steps
 
         let hasGained (after: State) =
-            Trial.beats (Barrier.leader state) (Barrier.leader after)
+            Trial.isBetter (Barrier.leader after) (Barrier.leader state)
 
         eval {
             let! after = Proposal.tryUntil hasGained state (Array.append steps probes)

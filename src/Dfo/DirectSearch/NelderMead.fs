@@ -95,7 +95,7 @@ module NelderMead =
 
     let private downhill (setup: Setup) (centre: Trial) : Eval<Trial[]> =
         let beyond (first: Trial) =
-            let factor = if Trial.beats first centre then -1.0 else 2.0
+            let factor = if Trial.isBetter centre first then -1.0 else 2.0
             Setup.snap (Vec.addScaled factor (Vec.subtract first.X centre.X) centre.X) setup
 
         // A bound may have moved the second point onto the centre.

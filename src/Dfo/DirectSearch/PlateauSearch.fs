@@ -50,13 +50,13 @@ module internal PlateauSearch =
                 let going, stopped =
                     Array.zip walks trials
                     |> Array.partition (fun (walk, trial) ->
-                        trial.X <> walk.Last.X && not (Trial.beats trial walk.Last))
+                        trial.X <> walk.Last.X && not (Trial.isBetter walk.Last trial))
 
                 going |> Array.map (fun (walk, trial) -> { walk with Step = 2.0 * walk.Step; Last = trial }),
                 List.ofArray (Array.map fst stopped) @ ended)
 
         let combine (walks: Walk[], ended: Walk list) =
-            let gains = List.ofArray walks @ ended |> List.filter (fun walk -> Trial.beats centre walk.Last)
+            let gains = List.ofArray walks @ ended |> List.filter (fun walk -> Trial.isBetter walk.Last centre)
             let x = gains |> List.fold (fun x walk -> Vec.withEntry walk.Variable walk.Last.X[walk.Variable] x) centre.X
             Eval.evaluate (place x)
 
@@ -69,6 +69,6 @@ module internal PlateauSearch =
             let work =
                 Eval.foldUntil (fst >> Array.isEmpty) advance (walks, []) [ 1..mostDoublings ] |> Eval.bind combine
 
-            Search.running work (Slot.write searched centre.Number state)
+            SearchStep.running work (Slot.write searched centre.Number state)
         else
             Done state

@@ -92,7 +92,7 @@ module Proposal =
         let isBestSuccess =
             match state.LastSuccess with
             | Some(rival, iteration) when iteration = state.Iteration ->
-                verdict.IsDominating && Trial.beats rival.To trial
+                verdict.IsDominating && Trial.isBetter trial rival.To
             | _ -> verdict.IsDominating
 
         {

@@ -62,7 +62,7 @@ module PublishedVns =
 
         let poll (directions: Directions) =
             Poll.from Barrier.filterCentres directions
-            |> Proposal.after Search.further
+            |> Proposal.after SearchStep.further
             |> Proposal.map (fun inner -> Array.truncate (mostTrials - inner.Trials.Length))
             |> Proposal.until (fun inner -> inner.Verdict.IsDominating || isCut inner)
 
@@ -104,11 +104,13 @@ module PublishedVns =
             Slot.write Slot.traits traits { state with State.Mesh.Scales = scales })
 
     /// The LTMADS of 3.5.1 with some searches: the speculative search, these and a complete poll, until one succeeds.
-    /// Table 3.1 combines `search` and `Search.latinHypercubes 100 10`.
+    /// Table 3.1 combines `search` and `SearchStep.latinHypercubes 100 10`.
     let create (searches: Stage<State> list) : Solver<State> =
         let poll = Poll.bothWays Directions.triangularVectors (Poll.from Barrier.filterCentres >> Proposal.complete)
 
-        Stage.firstSuccess [ Search.speculative; yield! searches; poll ] >=> Barrier.filter >=> Mesh.capped
+        Stage.firstSuccess [ SearchStep.speculative; yield! searches; poll ]
+        >=> Barrier.filter
+        >=> Mesh.capped
         |> DirectSearch.defineFrom start "mads-vns-published"
         |> Method.described "LTMADS with a variable neighbourhood search, as published"
         |> Method.convergingWhen (fun state -> Mesh.level state.Mesh >= lastLevel)

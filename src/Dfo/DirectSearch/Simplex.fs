@@ -76,17 +76,17 @@ module Simplex =
         eval {
             let! reflected = Eval.evaluate line.Reflected
 
-            if Trial.beats best reflected then
+            if Trial.isBetter reflected best then
                 let! expanded = Eval.evaluate line.Expanded
                 return accept (Trial.best [ reflected; expanded ])
-            elif Trial.beats simplex[n - 1] reflected then
+            elif Trial.isBetter reflected simplex[n - 1] then
                 return accept reflected
-            elif Trial.beats worst reflected then
+            elif Trial.isBetter reflected worst then
                 let! contracted = Eval.evaluate line.Outside
-                return if Trial.beats contracted reflected then None else accept contracted
+                return if Trial.isBetter reflected contracted then None else accept contracted
             else
                 let! contracted = Eval.evaluate line.Inside
-                return if Trial.beats worst contracted then accept contracted else None
+                return if Trial.isBetter contracted worst then accept contracted else None
         }
 
     /// Reflects, expands or contracts; none if the simplex must shrink. Each point goes through `place` first.

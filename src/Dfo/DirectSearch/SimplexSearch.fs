@@ -41,6 +41,6 @@ module SimplexSearch =
                     |> Spare.fillingFirst { state with Rng = Rng.fork total state.Rng }
                     |> Eval.bind (function
                         | None -> Done()
-                        | Some next -> move (total + 1) (if Trial.beats simplex[0] next[0] then 0 else idle + 1) next)
+                        | Some next -> move (total + 1) (if Trial.isBetter next[0] simplex[0] then 0 else idle + 1) next)
 
             Proposal.absorb first[0].X (move 0 0 first) state |> Eval.map snd

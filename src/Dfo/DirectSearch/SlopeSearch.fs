@@ -130,7 +130,7 @@ module SlopeSearch =
             eval {
                 let! next, state = lineSearch direction descent
                 let step = stepBetween state descent.Here next
-                let idle = if Trial.beats (Barrier.leader descent.Outer) next then 0 else descent.Idle + 1
+                let idle = if Trial.isBetter next (Barrier.leader descent.Outer) then 0 else descent.Idle + 1
 
                 if
                     value next = infinity

@@ -162,7 +162,7 @@ module Vns =
             let length = float before.Amplitude * options.Step * lengthening options before state
             let! descent, after = Proposal.absorb centre.X (explore (descend options length) state) state
             let! now = Eval.spent
-            let paid = Trial.beats centre (Barrier.leader after)
+            let paid = Trial.isBetter (Barrier.leader after) centre
 
             let kept = {
                 Amplitude = if paid then 1 else widened options before.Amplitude

@@ -3,7 +3,7 @@ namespace Dfo.Explaining
 open Dfo
 
 /// Judges whether as many evaluations again would gain more than 1%, from the gains late in the run. The thresholds were
-/// chosen on the test suites with seed 0; docs/explanation.md has how often they are right with another.
+/// chosen on the test suites; docs/explanation.md has how often they are right there.
 module internal Prospects =
 
     /// The share of the objective that counts as a gain or a loss.

@@ -3,6 +3,9 @@ namespace Dfo.Numerics
 open System
 open System.Numerics
 open System.Runtime.InteropServices
+#if !NET9_0_OR_GREATER
+open System.Runtime.Intrinsics
+#endif
 
 /// As many numbers as one vector instruction of this processor takes.
 type internal Lanes = Vector<float>
@@ -29,7 +32,17 @@ module internal Lanes =
         Vector.StoreUnsafe(value, &MemoryMarshal.GetArrayDataReference<float> x, unativeint (uint32 index))
 
     /// sum + a b, in one rounding where the processor can.
-    let inline addProduct (a: Lanes) (b: Lanes) (sum: Lanes) : Lanes = Vector.MultiplyAddEstimate(a, b, sum)
+    let inline addProduct (a: Lanes) (b: Lanes) (sum: Lanes) : Lanes =
+#if NET9_0_OR_GREATER
+        Vector.MultiplyAddEstimate(a, b, sum)
+#else
+        if X86.Fma.IsSupported && Lanes.Count = 4 then
+            X86.Fma.MultiplyAdd(a.AsVector256(), b.AsVector256(), sum.AsVector256()).AsVector()
+        elif Arm.AdvSimd.Arm64.IsSupported && Lanes.Count = 2 then
+            Arm.AdvSimd.Arm64.FusedMultiplyAdd(sum.AsVector128(), a.AsVector128(), b.AsVector128()).AsVector()
+        else
+            a * b + sum
+#endif
 
     /// Goes through the indices from `first` up to `last`, which is left out: a whole vector at a time, then singly.
     let inline sweep

@@ -66,7 +66,7 @@ module Solver =
 
     /// UOBYQA as Lakhmiri gives it.
     let uobyqaPublished: Solver<Wrapped<Powell.State>> =
-        Uobyqa.publishedWith Powell.Search.peakByEigenvector |> converted
+        Uobyqa.publishedWith Powell.BallSearch.peakByEigenvector |> converted
 
     /// Langouët and Sinoquet's SQA.
     let sqa: Solver<Wrapped<Powell.State>> = Sqa.create Sqa.defaults |> converted

@@ -18,7 +18,7 @@ let tests =
 
         test "the GPS of chapter 5 ends at the values of tables 5.7 and 5.8" {
             let poll = Proposal.opportunistic (Poll.along Directions.coordinate)
-            let gps = Stage.firstSuccess [ Search.speculative; poll ] >=> Barrier.extreme >=> Mesh.isotropic
+            let gps = Stage.firstSuccess [ SearchStep.speculative; poll ] >=> Barrier.extreme >=> Mesh.isotropic
 
             for name, value in [ "CRESCENT10", -2.32; "DISK10", -10.0; "OSBORNE2", 0.2799; "SHOR", 23.5; "WONG2", 47.4 ] do
                 let problem = Suites.find name

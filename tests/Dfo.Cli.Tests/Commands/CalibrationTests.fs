@@ -60,7 +60,11 @@ let tests =
 
         test "without a fit the keys are null" {
             let result = served (fun _ -> [| 1.0 |]) """ "x0":[0], "residuals":2, "maxEvaluations":1 """
-            Expect.stringEnds (result.ToJsonString()) "\"standardErrors\":null,\"calibration\":null}" "the end"
+
+            Expect.stringEnds
+                (result.ToJsonString())
+                "\"standardErrors\":null,\"calibration\":null,\"sensitivities\":{}}"
+                "the end"
         }
 
         test "a run prints the parameters, and its journal gives the same" {

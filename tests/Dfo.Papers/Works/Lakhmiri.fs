@@ -89,7 +89,8 @@ let studies: Study list = [
         Run =
             onNonsmooth [ 1e-3; 1e-5; 1e-7 ] [
                 Solver.uobyqaPublished
-                Uobyqa.publishedWith Powell.Search.peakByLongestColumn |> Method.named "with Powell's geometry step"
+                Uobyqa.publishedWith Powell.BallSearch.peakByLongestColumn
+                |> Method.named "with Powell's geometry step"
                 Solver.uobyqa
             ]
     }

@@ -32,7 +32,10 @@ let private optional (format: string) (value: float option) : Cell =
 /// A method of chapters 4 and 5: the speculative search, and an opportunistic poll under the extreme barrier.
 let private barred (directions: Directions) (update: Stage<State>) : Solver =
     let poll = Proposal.opportunistic (Poll.along directions)
-    DirectSearch.define "direct search" (Stage.firstSuccess [ Search.speculative; poll ] >=> Barrier.extreme >=> update)
+
+    DirectSearch.define
+        "direct search"
+        (Stage.firstSuccess [ SearchStep.speculative; poll ] >=> Barrier.extreme >=> update)
 
 /// The 2n directions of LTMADS. Chapter 5 lets ℓ be negative, and then takes those of |ℓ|.
 let private triangular (state: State) : float[][] =
@@ -44,7 +47,7 @@ let private vns () : Table =
     // Δ_V is a hundredth of the range and Δ₀ a twentieth, so Δ_V is rounded to Δ₀ / 4, and 80 of them span the range.
     let plain = { PublishedVns.defaults with VnsMeshSize = 0.2; Increment = 4; LastAmplitude = 80 }
     let search, stopping = PublishedVns.search plain, PublishedVns.search { plain with StopDistance = Some 0.2 }
-    let hypercubes = Search.latinHypercubes 100 10
+    let hypercubes = SearchStep.latinHypercubes 100 10
 
     let row (name: string) (paper: (float * float) option) (solver: Solver) =
         let values, evaluations = List.init 30 (run 1 10_000 (problemOf "TREFETHEN") solver) |> List.unzip
@@ -158,7 +161,7 @@ let private finals (name: string) : Finals =
 
     let filter =
         Stage.firstSuccess [
-            Search.speculative
+            SearchStep.speculative
             Proposal.opportunistic (Poll.from Barrier.filterCentres Directions.coordinate)
         ]
         >=> Barrier.filter

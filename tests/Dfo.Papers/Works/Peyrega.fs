@@ -68,7 +68,7 @@ let private snapping: Solver<DirectSearch.State> =
         |> Proposal.snappedToBounds
         |> Proposal.opportunistic
 
-    Search.speculative >=> poll >=> Barrier.progressive >=> Mesh.isotropic
+    SearchStep.speculative >=> poll >=> Barrier.progressive >=> Mesh.isotropic
     |> DirectSearch.define "snapping"
 
 let private compareConverters () : Table =

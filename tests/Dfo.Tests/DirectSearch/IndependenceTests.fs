@@ -20,7 +20,7 @@ let tests =
             let drawn = ResizeArray()
 
             let drawing =
-                Search.ofPoints (fun state ->
+                SearchStep.ofPoints (fun state ->
                     drawn.Add(fst (Rng.uniform state.Rng))
                     [])
 
@@ -49,7 +49,7 @@ let tests =
         for name, search in
             [
                 "none", Stage.skip
-                "another", Search.ofPoints (fun state -> [ Vec.scale 2.0 state.Barrier.Best.X ])
+                "another", SearchStep.ofPoints (fun state -> [ Vec.scale 2.0 state.Barrier.Best.X ])
             ] do
             test $"the slope search takes its turn when the model search is {name}" {
                 let withSearches searches =

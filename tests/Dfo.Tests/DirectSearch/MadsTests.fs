@@ -147,7 +147,7 @@ let tests =
         }
 
         test "a search of one's own is moved onto the mesh" {
-            let solver = withSearch (Search.ofPoints (fun _ -> [ [| 7.2; -2.9 |] ]))
+            let solver = withSearch (SearchStep.ofPoints (fun _ -> [ [| 7.2; -2.9 |] ]))
 
             let result =
                 Problem.minimize (Vec.distance [| 7.0; -3.0 |]) [| 0.0; 0.0 |]
@@ -160,7 +160,7 @@ let tests =
             let far (state: State) =
                 seq { [| 100.0 + float state.Iteration |] }
 
-            let solver = withSearch (Search.ofPoints far |> Search.resting "far" 3)
+            let solver = withSearch (SearchStep.ofPoints far |> SearchStep.resting "far" 3)
             let result = Problem.minimize Problems.sphere [| 0.0 |] |> Solve.run solver (Stop.evaluations 28)
             let turns = result.History |> List.map (fun evaluation -> evaluation.X[0] - 100.0) |> List.filter ((<) 0.0)
             Expect.equal turns [ 1.0; 3.0; 7.0; 11.0 ] "iterations"
@@ -168,7 +168,7 @@ let tests =
 
         test "a Latin hypercube search puts one point in each slice of each range" {
             let fine (state: State) = { state with Mesh = Mesh.refine 10 state.Mesh }
-            let solver = withSearch (fine >> Search.latinHypercube 21)
+            let solver = withSearch (fine >> SearchStep.latinHypercube 21)
             let sample = (Solve.run solver (Stop.evaluations 22) inWells).History.Tail
 
             for i in 0..1 do

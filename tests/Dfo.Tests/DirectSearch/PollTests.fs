@@ -77,7 +77,7 @@ let tests =
                     iteration
 
             let searches =
-                Stage.sequence [ Search.latinHypercube 3; SimplexSearch.nelderMead; Vns.search Mads.vnsDefaults ]
+                Stage.sequence [ SearchStep.latinHypercube 3; SimplexSearch.nelderMead; Vns.search Mads.vnsDefaults ]
 
             let searching = Mads.iteration { Mads.defaults with Searches = [ searches ] }
 

@@ -48,7 +48,7 @@ let tests =
 
             let afterSuccess = [
                 for (first, _), second in List.pairwise all do
-                    if Trial.beats first.Barrier.Best (fst second).Barrier.Best then
+                    if Trial.isBetter (fst second).Barrier.Best first.Barrier.Best then
                         Vec.normInfinity (shakeOf second)
             ]
 
@@ -105,7 +105,7 @@ let tests =
                 calls.Value <- calls.Value - 1.0
                 calls.Value
 
-            let solver = DirectSearch.define "samples" (Search.latinHypercubes 9 5 >=> Barrier.extreme)
+            let solver = DirectSearch.define "samples" (SearchStep.latinHypercubes 9 5 >=> Barrier.extreme)
 
             let states =
                 Problem.minimize everBetter (Array.zeroCreate 8)

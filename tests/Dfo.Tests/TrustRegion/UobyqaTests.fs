@@ -28,7 +28,7 @@ let private published = [
 [<Tests>]
 let tests =
     testList "TrustRegion.Uobyqa" [
-        for form, peak in [ "Lakhmiri's", Search.peakByEigenvector; "Powell's", Search.peakByLongestColumn ] do
+        for form, peak in [ "Lakhmiri's", BallSearch.peakByEigenvector; "Powell's", BallSearch.peakByLongestColumn ] do
             for name, objective, start, count in published do
                 test $"solves {name} with {form} geometry step, in at most 1.5 times the published count" {
                     let solver = Uobyqa.create { Uobyqa.defaults with Peak = peak }
@@ -67,7 +67,7 @@ let tests =
         test "as published, any fall of the objective is followed by a step, however poor its ratio (cond₁)" {
             let state =
                 Problem.minimize rosenbrock [| -1.2; 1.0 |]
-                |> Solve.states (Uobyqa.publishedWith Search.peakByEigenvector) (Stop.evaluations 20)
+                |> Solve.states (Uobyqa.publishedWith BallSearch.peakByEigenvector) (Stop.evaluations 20)
                 |> Seq.head
 
             let after change length =

@@ -72,7 +72,7 @@ module internal Scan =
         let rec readFrom (number: int) : int64 =
             let line = if reader.Position < length then nextLine reader else ReadOnlyMemory.Empty
             let parts = pieces line
-            let isLast = not (line.Span.EndsWith '\n'B)
+            let isLast = line.IsEmpty || line.Span[line.Length - 1] <> '\n'B
             let isTorn = isLast && (Line.read (trim (List.last parts))).IsError
 
             for part in List.truncate (if isTorn then parts.Length - 1 else parts.Length) parts do

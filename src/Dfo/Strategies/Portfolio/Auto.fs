@@ -129,11 +129,11 @@ module Auto =
     /// Failures shrink a trust region while long steps are still to be had. The radius is random, or a second sample
     /// around the same point would be the first again.
     let private widen: Phase =
-        phase "widen" Tuning.laterPatience models "with a wide sample, to see past the failures"
+        phase "widen" Tuning.laterPatience models "with a wider sample, since many evaluations failed"
         |> Phase.preparing (Situation.sampledAt (fun setup -> 0.6 + 0.8 * fst (Rng.uniform (Rng.ofSeed setup.Seed))))
 
     let private poll: Phase =
-        let purpose = "for what models miss: failures, steps and whole numbers"
+        let purpose = "which needs no model at failures, jumps and whole numbers"
 
         phase "poll" Tuning.searchPatience (fun _ -> localMads) purpose
         |> Phase.preparing (Situation.warm Tuning.warmTrials)
@@ -194,11 +194,7 @@ module Auto =
         |> Phase.onlyIf (fun situation -> not (situation.Tries.ContainsKey "descend"))
 
     let private cut: Phase =
-        phase
-            "cut"
-            Tuning.laterPatience
-            (fun _ -> CuttingPlanes.solver)
-            "in case a constraint is the worst of many limits"
+        phase "cut" Tuning.laterPatience (fun _ -> CuttingPlanes.solver) "in case a constraint has kinks"
         |> Phase.preparing (fun situation ->
             Situation.sampledAt (fun _ -> 1.0) situation
             |> Eval.map (fun setup -> { setup with Earlier = situation.Trials }))

@@ -59,8 +59,8 @@ module internal Choices =
             |> Exploring.pace (gain, patience)
 
         let settle = descent "settle" "from the best point" _.Best Tuning.settling
-        let polish = descent "polish" "for the last digits" _.Best Tuning.polishing
-        let rival = descent "rival" "to judge other choices at their own best" rivalOf Tuning.judging
+        let polish = descent "polish" "to refine the best point" _.Best Tuning.polishing
+        let rival = descent "rival" "to optimize the other variables for another choice" rivalOf Tuning.judging
 
         let hasNewBest (situation: Situation) =
             situation.Reports

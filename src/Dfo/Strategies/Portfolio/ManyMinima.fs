@@ -88,7 +88,7 @@ module internal ManyMinima =
             | _ -> local situation
 
         { Phase.choosing polishing solver with Pace = pace (Tuning.gain, 0.0) }
-        |> Phase.because "for the last digits"
+        |> Phase.because "to refine the best point"
         |> Phase.onlyIf (Exploring.follows [ polishing ] >> not)
         |> Phase.preparing (Situation.warm Tuning.warmTrials)
 
@@ -98,7 +98,7 @@ module internal ManyMinima =
         let domain, trials = domainOf situation, List.truncate Tuning.warmTrials situation.Trials
 
         let isAlone (trial: Trial) =
-            situation.Ends @ List.filter (Trial.beats trial) trials
+            situation.Ends @ List.filter (fun other -> Trial.isBetter other trial) trials
             |> List.forall (fun other -> distance domain trial.X other.X > Tuning.alone)
 
         match
@@ -126,7 +126,7 @@ module internal ManyMinima =
             let domain = domainOf situation
 
             situation.Ends
-            |> List.exists (fun known -> Trial.beats trial known && distance domain trial.X known.X < Tuning.known)
+            |> List.exists (fun known -> Trial.isBetter known trial && distance domain trial.X known.X < Tuning.known)
 
         {
             Phase.choosing "rival" local with

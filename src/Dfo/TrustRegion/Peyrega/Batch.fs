@@ -28,7 +28,7 @@ module Batch =
         let others = List.choose views [ Some move.Frame.Centre; move.Reached ]
 
         match views rival.Reached with
-        | Some trial when rival.Side = move.Side && others |> List.forall (fun other -> Trial.beats other trial) ->
+        | Some trial when rival.Side = move.Side && others |> List.forall (fun other -> Trial.isBetter trial other) ->
             rival
         | _ -> move
 

@@ -52,7 +52,7 @@ module internal PublishedSteps =
     /// round known points for ever.
     let private tryTarget (state: State) (move: Move) : float[] option =
         let isGain (known: Trial) : bool =
-            move.Side.IsFeasible && Trial.beats move.Frame.Centre known
+            move.Side.IsFeasible && Trial.isBetter known move.Frame.Centre
 
         Some(Frame.pointAt move.Step move.Frame)
         |> Option.filter (fun x -> Vec.isFinite x && Option.forall isGain (State.tryFind x state))

@@ -98,7 +98,7 @@ module Radii =
         let isAccepted =
             State.canModel state reached && Parts.accepts (StepResult(reduction, ratio, length)) state.Parts
 
-        let advances = isAccepted && Trial.beats before after
+        let advances = isAccepted && Trial.isBetter after before
 
         let state = {
             state with
@@ -122,7 +122,7 @@ module Radii =
         let keep (region: Region) : Eval<State> =
             Done(State.withRegion move.Side region state)
 
-        if advances && Trial.isFeasible after && not (Trial.beats state.Barrier.Best after) then
+        if advances && Trial.isFeasible after && not (Trial.isBetter after state.Barrier.Best) then
             keep (resize (rule.Shrink * length) region)
         elif advances && ratio > rule.Poor then
             keep (resize (factor ratio) region)

@@ -170,7 +170,7 @@ module internal State =
         if (tryFind trial.X state).IsSome then
             state
         else
-            let improves = Trial.hasValues trial && Trial.beats state.Best trial
+            let improves = Trial.hasValues trial && Trial.isBetter trial state.Best
 
             {
                 state with

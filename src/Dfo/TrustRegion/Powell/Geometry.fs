@@ -15,7 +15,7 @@ module Geometry =
     let private far: float = 2.0
 
     /// The peak of a point's Lagrange polynomial, well inside the trust region and much nearer than the point.
-    let private successor (peak: Search) (index: int) (distance: float) (state: State) : float[] =
+    let private successor (peak: BallSearch) (index: int) (distance: float) (state: State) : float[] =
         let radius = max state.Resolution (min (0.1 * distance) (0.5 * state.Radius))
         peak (State.neighbourhood radius state) (InterpolationSet.lagrange index state.Set)
 
@@ -27,7 +27,7 @@ module Geometry =
         | _ -> false
 
     /// Step 2(b): the farthest point, if it is far, unless the model has just proved accurate.
-    let byDistance (peak: Search) (state: State) : (int * float[]) option =
+    let byDistance (peak: BallSearch) (state: State) : (int * float[]) option =
         let distances = InterpolationSet.distances state.Set
         let index = Vec.indexOfMax distances
 
@@ -59,7 +59,7 @@ module Geometry =
 
     /// Lakhmiri 4.2.4 with NEWUOA's distances: a point beyond 2Δ is harmful if its term in the bound on the model's
     /// error is more than the gain that a short step forgoes.
-    let byErrorBound (peak: Search) (state: State) : (int * float[]) option =
+    let byErrorBound (peak: BallSearch) (state: State) : (int * float[]) option =
         let tolerated =
             match state.Phase with
             | Phase.Short curvature when state.Roughness > 0.0 -> 0.5 * state.Resolution * state.Resolution * curvature
@@ -68,7 +68,7 @@ module Geometry =
         harmful (far * state.Radius) tolerated (fun index distance -> successor peak index distance state) state
 
     /// Lakhmiri 4.2.4: a point beyond 2ρ, the tolerance ε of (4.14), and a successor within ρ.
-    let private byThesis (peak: Search) (state: State) : (int * float[]) option =
+    let private byThesis (peak: BallSearch) (state: State) : (int * float[]) option =
         let leastCurvature () =
             (SymmetricEigen.decompose (ImplicitQuadratic.toQuadratic (State.model state)).Hessian).Eigenvalues[0]
 
@@ -108,7 +108,7 @@ module Geometry =
 
     /// Lakhmiri's model step. If no point is harmful, the resolution is used up unless the last step was longer than
     /// it, which is cond₂ of 4.2.1.
-    let published (peak: Search) (state: State) : Eval<State> =
+    let published (peak: BallSearch) (state: State) : Eval<State> =
         let wasShort (state: State) =
             match state.Phase with
             | Phase.Doubtful move -> not (State.exceedsResolution move state)

@@ -105,7 +105,7 @@ module internal Sampling =
         eval {
             let! axes = atOnce (chart.Dimension + 1) chart
             let arms, trials = Array.unzip axes[1..]
-            let haveRisen = trials |> Array.map (fun trial -> Trial.beats trial (snd axes[0]))
+            let haveRisen = trials |> Array.map (fun trial -> Trial.isBetter (snd axes[0]) trial)
             let! rest = evaluateAll chart (Stencil.downhill chart.Coordinates.Region arms haveRisen)
             return Array.append axes rest
         }

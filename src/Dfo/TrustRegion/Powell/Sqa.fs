@@ -31,9 +31,9 @@ module Sqa =
 
     /// The solver, with some of its parts replaced.
     let createWith (parts: Parts) (options: SqaOptions) : Solver<State> =
-        Step.trustRegion Search.truncated
+        Step.trustRegion BallSearch.truncated
         >=> Stage.update (Radius.adapt >> Update.absorb options.Capacity)
-        >=> Geometry.mend (Geometry.byDistance (Search.bothWays Search.truncated))
+        >=> Geometry.mend (Geometry.byDistance (BallSearch.bothWays BallSearch.truncated))
         >=> Stage.update options.Metric
         |> Powell.defineWith parts "sqa" options.Points options.FinalResolution
         |> Method.described "Quadratic models on 2n + 1 points, for smooth problems with known constraints"

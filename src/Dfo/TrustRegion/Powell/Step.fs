@@ -39,7 +39,7 @@ module Step =
         let z = Vec.addScaled area.Reach step area.Middle
         KnownSet.tryRestore area.Reach z area.Known |> Option.defaultValue area.Middle
 
-    let private take (search: Search) (state: State) : Eval<State> =
+    let private take (search: BallSearch) (state: State) : Eval<State> =
         let centre, model = State.centre state, State.model state
         let z = search (State.neighbourhood state.Radius state) model
         let step = Vec.subtract z centre
@@ -62,7 +62,7 @@ module Step =
             Done { state with Phase = Phase.Short(if length > 0.0 then max 0.0 (bend / length / length) else 0.0) }
 
     /// Step 2(a): minimizes the model in the trust region and evaluates the point, unless it is within ρ/2 of the centre.
-    let trustRegion (search: Search) (state: State) : Eval<State> =
+    let trustRegion (search: BallSearch) (state: State) : Eval<State> =
         match state.Phase, state.Chart.Parts.StepSolver with
         | Phase.Ready, solver ->
             take (Option.fold (fun _ -> searchBy) search solver) (Option.fold refit state state.Chart.Parts.Model)

@@ -7,8 +7,8 @@ open Dfo.TrustRegion.Powell
 /// Options of UOBYQA.
 [<NoEquality; NoComparison>]
 type UobyqaOptions = {
-    /// The geometry step: `Search.peakByEigenvector` is Lakhmiri's, `Search.peakByLongestColumn` is Powell's.
-    Peak: Search
+    /// The geometry step: `BallSearch.peakByEigenvector` is Lakhmiri's, `BallSearch.peakByLongestColumn` is Powell's.
+    Peak: BallSearch
     /// ρ_end, as a share of the first step.
     FinalResolution: float
     /// How the trust region takes its shape: a function of the `Metric` module.
@@ -23,7 +23,11 @@ module Uobyqa =
     let private mostVariables: int = 100
 
     /// Lakhmiri's geometry step.
-    let defaults: UobyqaOptions = { Peak = Search.peakByEigenvector; FinalResolution = 1e-8; Metric = Metric.learned }
+    let defaults: UobyqaOptions = {
+        Peak = BallSearch.peakByEigenvector
+        FinalResolution = 1e-8
+        Metric = Metric.learned
+    }
 
     let private full (dimension: int) : int = Degree.size dimension Degree.Quadratic
 
@@ -37,7 +41,7 @@ module Uobyqa =
 
     /// The solver, with some of its parts replaced.
     let createWith (parts: Parts) (options: UobyqaOptions) : Solver<State> =
-        Step.trustRegion Search.exact
+        Step.trustRegion BallSearch.exact
         >=> Stage.update (Radius.adapt >> Update.absorb full)
         >=> Geometry.mend (Geometry.byErrorBound options.Peak)
         >=> Stage.update options.Metric
@@ -48,9 +52,9 @@ module Uobyqa =
     /// The solver.
     let create (options: UobyqaOptions) : Solver<State> = createWith Parts.own options
 
-    /// The algorithm of Lakhmiri 4.2 with this geometry step: `Search.peakByEigenvector` is the thesis's own.
-    let publishedWith (peak: Search) : Solver<State> =
-        Step.trustRegion Search.exact
+    /// The algorithm of Lakhmiri 4.2 with this geometry step: `BallSearch.peakByEigenvector` is the thesis's own.
+    let publishedWith (peak: BallSearch) : Solver<State> =
+        Step.trustRegion BallSearch.exact
         >=> Stage.update (Radius.published >> Update.published)
         >=> Geometry.published peak
         |> Powell.defineFrom Sampling.published "uobyqa-published" full defaults.FinalResolution

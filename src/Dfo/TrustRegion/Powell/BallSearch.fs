@@ -9,11 +9,11 @@ open Dfo.Subproblems
 type Neighbourhood = { Known: KnownSet; Middle: float[]; Reach: float }
 
 /// Looks for a point of the neighbourhood where a quadratic of the step from its middle is low, or large in size.
-type Search = Neighbourhood -> ImplicitQuadratic -> float[]
+type BallSearch = Neighbourhood -> ImplicitQuadratic -> float[]
 
 /// The subproblems of Powell's methods, as interchangeable parts.
 [<RequireQualifiedAccess>]
-module Search =
+module BallSearch =
 
     /// Truncated conjugate gradients within the linear constraints, in O(n²) for each direction.
     /// Where a nonlinear constraint cuts that step off, SQP takes over (Langouët and Sinoquet, step 2(a)(i)).
@@ -22,7 +22,7 @@ module Search =
         Ball.truncated (area.Known, area.Middle, area.Reach) (model.Slope, ImplicitQuadratic.product model, dense)
 
     /// A step made for the whole ball, unless the constraints cut it off.
-    let private inBall (step: float -> Quadratic -> float[]) (otherwise: Search) : Search =
+    let private inBall (step: float -> Quadratic -> float[]) (otherwise: BallSearch) : BallSearch =
         fun area model ->
             let z = Vec.add area.Middle (step area.Reach (ImplicitQuadratic.toQuadratic model))
             if Ball.admits z area.Known then z else otherwise area model
@@ -32,7 +32,7 @@ module Search =
         inBall (fun radius quadratic -> (MoreSorensen.minimize radius quadratic).Step) truncated area model
 
     /// The peak of a polynomial: the better of the minimizers of it and of its negative.
-    let bothWays (minimize: Search) (area: Neighbourhood) (polynomial: ImplicitQuadratic) : float[] =
+    let bothWays (minimize: BallSearch) (area: Neighbourhood) (polynomial: ImplicitQuadratic) : float[] =
         let height (z: float[]) : float =
             abs (ImplicitQuadratic.valueAt (Vec.subtract z area.Middle) polynomial)
 

@@ -6,7 +6,7 @@ open Dfo.Numerics
 
 /// Searches: any points of the mesh that are worth a try before the poll.
 [<RequireQualifiedAccess>]
-module Search =
+module SearchStep =
 
     /// After a success, one more step the same way and twice as long (Peyrega, 5.2.4).
     let internal further (state: State) : Eval<Candidate[]> =
@@ -94,6 +94,6 @@ module Search =
             | length, _ ->
                 search state
                 |> Eval.map (fun after ->
-                    let paid = Trial.beats (Barrier.leader state) (Barrier.leader after)
+                    let paid = Trial.isBetter (Barrier.leader after) (Barrier.leader state)
                     let next = if paid then 0 else min longestRest (2 * length + 1)
                     if after.Fresh.Length = state.Fresh.Length then after else Slot.write rest (next, next) after)
