@@ -106,7 +106,15 @@ public sealed class Coordinator : IDisposable
         return new(settings.Run((run, solver, stop, core) => Run(options, run, solver, stop, core), problem));
     }
 
-    /// <summary>The same on a thread of its own. What <c>Run</c> throws, its task does.</summary>
+    /// <summary><see cref="Optimizer.Solve"/> on workers, on a thread of its own. What <c>Run</c> throws, its task does.</summary>
+    /// <param name="options">Where to listen, and which workers to admit.</param>
+    /// <param name="optimizer">The solver, stop rules and journal. Its jobs are the most calls under way on all workers together.</param>
+    /// <param name="problem">What to optimize. Each worker states the same problem; its function is not called here.</param>
+    /// <param name="cancellationToken">Ends the run as <see cref="StopCause.Cancelled"/>, with its result so far.</param>
+    /// <example><code>
+    /// var optimizer = new Optimizer().WithStop(StopRule.Evaluations(5000)).WithJobs(64);
+    /// var result = await Coordinator.RunAsync(new("head:7400") { Certificates = "certs" }, optimizer, problem);
+    /// </code></example>
     public static Task<OptimizationResult> RunAsync(
         CoordinatorOptions options, Optimizer optimizer, OptimizationProblem problem, CancellationToken cancellationToken = default) =>
         Task.Factory.StartNew(

@@ -47,11 +47,14 @@ public sealed class Worker
         ? options.Wait - (idle < sinceContact.Elapsed ? idle : sinceContact.Elapsed)
         : TimeSpan.MaxValue;
 
-    /// <summary>
-    /// Works until the run is over. It waits for a coordinator that is not there yet, and goes on evaluating while
-    /// one restarts. With more than one job, the blackbox must be safe to call from several threads.
-    /// </summary>
+    /// <summary>Works until the run is over. It waits for a coordinator that is not there yet, and goes on evaluating while one
+    /// restarts.</summary>
+    /// <param name="options">The coordinator's address, and how many calls run at once.</param>
+    /// <param name="problem">The same problem as the coordinator's. With more than one job, its blackbox must be safe to call from several
+    /// threads.</param>
+    /// <param name="cancellationToken">Ends this worker. The run goes on without it.</param>
     /// <exception cref="ArgumentException">The options or the certificates are wrong. No port was opened.</exception>
+    /// <example><code>var ending = await Worker.RunAsync(new("head:7400") { Certificates = "certs", Jobs = 16 }, problem);</code></example>
     public static Task<WorkerEnding> RunAsync(WorkerOptions options, Problem problem, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(options);

@@ -10,8 +10,10 @@ module Report =
     /// The page of a run, with options.
     let ofRunWith (options: ReportOptions) (result: Result) : string = RunPage.render options result
 
-    /// The page of a run: the best point, its feasibility, what is active, what failed and whether it was still
-    /// improving; then the charts.
+    /// <summary>The HTML page of a run: the best point, its feasibility, what is active, what failed and whether it was
+    /// still improving; then the charts.</summary>
+    /// <param name="result">The result of a run, or one read from a journal.</param>
+    /// <example><code>System.IO.File.WriteAllText("run.html", Report.ofRun result)</code></example>
     let ofRun (result: Result) : string = ofRunWith ReportOptions.defaults result
 
     /// The page of several comparisons, such as one for each suite.

@@ -5,6 +5,7 @@ open System
 /// What a run pays to solve a problem.
 [<RequireQualifiedAccess>]
 type Cost =
+    /// Calls of the blackbox, failed ones included.
     | Evaluations
     /// Seconds of the solver's own time, without the evaluations. Only the experiment's solvers have it.
     | SolverTime

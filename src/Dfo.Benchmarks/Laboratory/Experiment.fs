@@ -10,9 +10,11 @@ open Dfo
 /// The most evaluations of each run.
 [<RequireQualifiedAccess; NoEquality; NoComparison>]
 type Budget =
-    /// So many times n + 1, the cost of a simplex gradient.
+    /// A multiple of n + 1, the cost of a simplex gradient.
     | Gradients of int
+    /// The same number for every problem, whatever its size.
     | Evaluations of int
+    /// A budget that a function chooses for each problem.
     | PerProblem of (TestProblem -> Budget)
 
     /// The budget in words.
@@ -212,6 +214,11 @@ module Experiment =
         pending saved experiment |> inParallel options.Jobs measure
         ExperimentRecord.withRuns runs planned
 
-    /// Runs an experiment on all cores. But for the times, the record does not depend on their number.
+    /// <summary>Runs an experiment on all cores, and returns the record of its runs. But for the times, the record does
+    /// not depend on the number of cores.</summary>
+    /// <param name="experiment">The solvers, problems, seeds and budget, from <c>Experiment.create</c>.</param>
+    /// <example><code>
+    /// Experiment.create [ Solver.auto; Solver.mads ] Suites.smooth |> Experiment.run |> Comparison.ofRecord
+    /// </code></example>
     let run (experiment: Experiment) : ExperimentRecord =
         runWith ExperimentOptions.defaults experiment

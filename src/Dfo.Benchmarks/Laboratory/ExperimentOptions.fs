@@ -6,8 +6,9 @@ open System.Threading
 
 /// How far an experiment is.
 type ExperimentProgress = {
-    /// Those read from the experiment's file included.
+    /// The number of runs that have ended, with those read from the experiment's file.
     Finished: int
+    /// The number of runs planned: solvers × problems × seeds.
     Total: int
 }
 

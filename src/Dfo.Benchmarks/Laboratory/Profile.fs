@@ -3,7 +3,9 @@ namespace Dfo.Benchmarks
 /// A step function: from each abscissa on it has that height, until the next.
 [<StructuredFormatDisplay("{Display}")>]
 type Curve = {
+    /// The name of the solver that the curve describes.
     Solver: string
+    /// Pairs of abscissa and height, by rising abscissa.
     Steps: (float * float) list
 } with
 

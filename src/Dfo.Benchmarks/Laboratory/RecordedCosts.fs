@@ -6,8 +6,11 @@ open System.IO
 /// What another solver needed on one problem, against a target that is then fixed for all.
 [<StructuredFormatDisplay("{Display}")>]
 type RecordedCosts = {
+    /// The name of the test problem.
     Problem: string
+    /// The name of the solver whose run was recorded.
     Solver: string
+    /// The best value and the scale that the tolerances refer to.
     Target: Target
     /// For each tolerance, the evaluations that it needed; `None` if it never got there.
     Evaluations: (float * int option) list

@@ -16,6 +16,7 @@ type Improvement = {
 /// How a run ended.
 [<RequireQualifiedAccess>]
 type Ending =
+    /// A stop rule or the solver itself ended it, for the reason given in words.
     | Stopped of reason: string
     /// The solver cannot treat the problem.
     | Refused of cause: string
@@ -32,16 +33,21 @@ type Ending =
 /// What a comparison keeps of one run.
 [<StructuredFormatDisplay("{Display}")>]
 type RunRecord = {
+    /// The `Name` of the problem's record.
     Problem: string
+    /// The solver's name, as in `ExperimentRecord.Solvers`.
     Solver: string
+    /// The seed of the solver and of the problem's random noise.
     Seed: int
     /// In order. Empty if no point was feasible.
     Improvements: Improvement list
-    /// Failed ones included.
+    /// The number of evaluations made, failed ones included.
     Evaluations: int
+    /// How many of the evaluations gave no values.
     Failures: int
     /// The solver's own time over the whole run; unknown in a recorded history.
     SolverSeconds: float option
+    /// Whether the run stopped, was refused or broke off, and why.
     Ending: Ending
 } with
 
@@ -59,13 +65,17 @@ type RunRecord = {
 /// What a comparison needs to know of a problem, without its functions.
 [<StructuredFormatDisplay("{Display}")>]
 type ProblemRecord = {
+    /// The name by which runs refer to the problem.
     Name: string
+    /// The name of the suite that the problem was taken from.
     Suite: string
     /// The n of a budget of k(n + 1).
     DegreesOfFreedom: int
     /// The most evaluations of a run.
     Budget: int
+    /// Whether a lower or a higher objective is better.
     Sense: Sense
+    /// The best feasible objective known, in the problem's own sign; `None` if none is known.
     BestKnown: float option
     /// A digest of the starts, bounds and kinds, which tells a changed problem from the one that was run.
     Fingerprint: string
@@ -80,9 +90,13 @@ type ProblemRecord = {
 /// An experiment and its finished runs, by problem, then solver, then seed.
 [<StructuredFormatDisplay("{Display}")>]
 type ExperimentRecord = {
+    /// The solvers' names, in the experiment's order.
     Solvers: string list
+    /// Each solver runs on each problem once with each of these seeds.
     Seeds: int list
+    /// All planned problems, also those that have no finished run yet.
     Problems: ProblemRecord list
+    /// The finished runs only, so fewer than planned if the experiment was cancelled.
     Runs: RunRecord list
 } with
 

@@ -9,16 +9,22 @@ type RoundsOptions = {
     Tolerance: float
     /// The most rounds of a run at any width, in multiples of n + 1.
     Gradients: int
+    /// Each problem is run at each width once with each of these seeds.
     Seeds: int list
 }
 
 /// One run at one width. A round is one `Session.ask`: the time of one evaluation, given a core for each point.
 [<StructuredFormatDisplay("{Display}")>]
 type RoundsRecord = {
+    /// The name of the test problem.
     Problem: string
+    /// The seed of the solver and of the problem's random noise.
     Seed: int
+    /// The most points in one round.
     Width: int
+    /// The number of rounds until the target was reached, the rounds ran out or the solver ended.
     Rounds: int
+    /// The evaluations of all rounds together, failed ones included.
     Evaluations: int
     /// Whether the last round reached the target.
     Solved: bool

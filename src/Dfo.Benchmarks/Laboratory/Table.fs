@@ -59,7 +59,9 @@ module internal Columns =
 /// Rows under headings. Each row has an entry for each heading.
 [<StructuredFormatDisplay("{Display}")>]
 type Table = {
+    /// The title of each column, from left to right.
     Headings: string list
+    /// From top to bottom, each with its cells in the order of the headings.
     Rows: Cell list list
 } with
 

@@ -2,7 +2,12 @@ namespace Dfo.Benchmarks
 
 /// A run solves a problem at tolerance τ with its first feasible point where f ≤ Best + τ·Scale
 /// (Moré and Wild, 2009; for a maximum, f ≥ Best − τ·Scale).
-type Target = { Best: float; Scale: float }
+type Target = {
+    /// The objective to aim at, in the problem's own sign.
+    Best: float
+    /// The gap that τ is a fraction of, in the objective's unit: see `TargetRule`.
+    Scale: float
+}
 
 /// How the target of a problem is set where no recorded costs fix it.
 [<RequireQualifiedAccess>]

@@ -6,19 +6,19 @@ open Dfo.Numerics
 /// A random change of a problem, to see whether a solver's score holds on problems that it was not tuned on.
 [<RequireQualifiedAccess>]
 type Variation =
-    /// `Transform.randomStart`.
+    /// A random start near the usual one: see `Transform.randomStart`.
     | Start
     /// Each variable in another unit, from 0.01 to 100 times its own.
     | Scale
     /// Each output in another unit, from 0.01 to 100 times its own.
     | Outputs
-    /// `Transform.rotate`.
+    /// A random orthogonal change of the variables: see `Transform.rotate`.
     | Rotation
     /// Random relative noise of 1e-3 on the objective.
     | Noise
     /// One evaluation in ten fails.
     | Failures
-    /// `Transform.shuffleChoices`.
+    /// The choices of each categorical variable in a random order: see `Transform.shuffleChoices`.
     | Labels
 
 /// Varies problems and suites.

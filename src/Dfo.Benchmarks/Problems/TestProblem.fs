@@ -21,7 +21,12 @@ type Evidence =
     | Given
 
 /// The best objective value known at a feasible point, in the problem's own sign.
-type BestKnown = { Value: float; Evidence: Evidence }
+type BestKnown = {
+    /// The objective at that point, not negated for a maximum.
+    Value: float
+    /// Where the value comes from, and so how far to trust it.
+    Evidence: Evidence
+}
 
 module internal Freedom =
 

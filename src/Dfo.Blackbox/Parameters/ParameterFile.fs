@@ -77,8 +77,14 @@ module ParameterFile =
     let private given (value: 'T option) (change: 'T -> Problem -> Problem) (problem: Problem) : Problem =
         Option.foldBack change value problem
 
-    /// Reads and checks a file. It writes no output file and runs no program but that of NEIGHBORS_EXE, which tells the
-    /// codes of the categorical variables. Raises `InputException` with file, line and cause.
+    /// <summary>Reads and checks a parameter file. It writes no output file and runs no program but that of
+    /// NEIGHBORS_EXE, which tells the codes of the categorical variables. Raises <c>InputException</c> with file, line
+    /// and cause.</summary>
+    /// <param name="path">A parameter file in NOMAD's format.</param>
+    /// <example><code>
+    /// let file = ParameterFile.read "parameters.txt"
+    /// let result = file.Problem |> Solve.run Solver.auto (ParameterFile.stop file)
+    /// </code></example>
     let read (path: string) : ParameterFile =
         let file, (entries, folderWarnings) = Place.ofFile path, Commands.settle (Entry.readAll path)
         let keyWarnings = Keys.screen entries

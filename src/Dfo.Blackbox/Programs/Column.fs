@@ -5,7 +5,9 @@ open Dfo
 /// What one of the values that a program prints means.
 [<RequireQualifiedAccess>]
 type Column =
+    /// The value of an objective, which is minimized or maximized.
     | Objective
+    /// The value c(x) of a constraint of this kind.
     | Constraint of ConstraintKind
     /// An output that solvers never see. One that is only kept may be any word, which is stored as NaN.
     | Extra of ExtraKind

@@ -3,6 +3,7 @@ namespace Dfo.Blackbox
 /// Where a program puts its values.
 [<RequireQualifiedAccess>]
 type Reply =
+    /// It prints them on its standard output.
     | StandardOutput
     /// A file named as the point's, with `.output` after or in place of `.input`. It may then print anything.
     | File
@@ -18,6 +19,7 @@ type ExternalProgram = {
     Folder: string
     /// Where the points' files are written.
     TemporaryFolder: string
+    /// Whether its values are read from its standard output or from a file.
     Reply: Reply
     /// The most points in one file, one a line.
     BlockSize: int

@@ -16,7 +16,7 @@ type KeptFolders =
     | Failures
     /// Every one.
     | All
-    /// None.
+    /// No folder stays, not even that of a failure.
     | Nothing
 
 /// One program of a study. Its path is full, or else lies in the evaluation's folder.

@@ -89,6 +89,7 @@ type Study
 /// What was read for one output in a trial run.
 [<NoComparison>]
 type Reading = {
+    /// The output as the study declares it, with its goal and limits.
     Output: NamedOutput
     /// Where it was looked for, in words.
     Source: string
@@ -101,7 +102,9 @@ type Reading = {
 /// One evaluation of a study's start, outside any run and any journal.
 [<NoComparison>]
 type TrialRun = {
+    /// The point that was evaluated, with a value for each variable.
     Start: float[]
+    /// The values of all outputs, or why the evaluation failed.
     Outcome: Outcome
     /// None if the command failed.
     Readings: Reading list

@@ -4,7 +4,9 @@ open Dfo
 
 /// A file as the user named it and, unless all of it is meant, a line counted from 1.
 type Place = {
+    /// The path as the user wrote it, for messages.
     File: string
+    /// Counted from 1; `None` where the whole file is meant.
     Line: int option
 } with
 

@@ -15,7 +15,7 @@ public sealed class DfoMinimizer(double convergenceTolerance, int maximumIterati
     /// <summary>The patience, in multiples of n + 1 evaluations: enough for the default solver to try a second method.</summary>
     private const int Patience = 20;
 
-    /// <summary>The run ends when 20(n + 1) evaluations have together lowered the objective by no more than this share.</summary>
+    /// <summary>The relative gain in the objective, over 20(n + 1) evaluations, at or below which the run ends.</summary>
     public double ConvergenceTolerance { get; set; } = convergenceTolerance;
 
     /// <summary>The most evaluations. A run that spends them ends as <see cref="ExitCondition.ExceedIterations"/>.</summary>

@@ -5,13 +5,13 @@ public sealed record LossFunction
 {
     internal LossFunction(Loss core) => Core = core;
 
-    /// <summary>Σ r²: the default.</summary>
+    /// <summary>The sum of squares, Σ r²: the default.</summary>
     public static LossFunction Squares { get; } = new(Loss.Squares);
 
-    /// <summary>Σ |r|.</summary>
+    /// <summary>The sum of absolute values, Σ |r|.</summary>
     public static LossFunction Absolute { get; } = new(Loss.Absolute);
 
-    /// <summary>max |r|.</summary>
+    /// <summary>The largest absolute value, max |r|.</summary>
     public static LossFunction Maximum { get; } = new(Loss.Maximum);
 
     internal Loss Core { get; }

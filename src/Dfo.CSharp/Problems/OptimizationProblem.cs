@@ -31,6 +31,11 @@ public sealed class OptimizationProblem
     internal Problem Core { get; }
 
     /// <summary>The problem of minimizing a function from a start.</summary>
+    /// <param name="objective">Gives the value at a point. An exception or NaN is a failed evaluation.</param>
+    /// <param name="start">The first point to evaluate. Its length is the number of variables.</param>
+    /// <example><code>
+    /// var problem = OptimizationProblem.Minimizing(x => Math.Pow(x[0] - 1, 2) + Math.Abs(x[1]), start: [3, 1]);
+    /// </code></example>
     public static OptimizationProblem Minimizing(Func<double[], double> objective, IEnumerable<double> start) =>
         Minimizing(Simulator.Of(objective), start);
 
@@ -57,6 +62,9 @@ public sealed class OptimizationProblem
     }
 
     /// <summary>The problem of maximizing a function from a start. Results and targets keep your sign.</summary>
+    /// <param name="objective">Gives the value at a point. An exception or NaN is a failed evaluation.</param>
+    /// <param name="start">The first point to evaluate. Its length is the number of variables.</param>
+    /// <example><code>var problem = OptimizationProblem.Maximizing(x => x[0] * (4 - x[0]), start: [1]);</code></example>
     public static OptimizationProblem Maximizing(Func<double[], double> objective, IEnumerable<double> start) =>
         Minimizing(objective, start).Reversed();
 
@@ -74,6 +82,10 @@ public sealed class OptimizationProblem
         Minimizing(simulator, dimension).Reversed();
 
     /// <summary>The problem of finding the parameters whose predictions come nearest to the data, from a start.</summary>
+    /// <param name="data">The measured values, all finite.</param>
+    /// <param name="predict">Gives a prediction of each datum from the parameters, in the order of the data.</param>
+    /// <param name="start">A first guess of each parameter.</param>
+    /// <example><code>var problem = OptimizationProblem.Calibrating([2.1, 3.9], x => [x[0], 2 * x[0]], start: [1]);</code></example>
     public static OptimizationProblem Calibrating(
         IEnumerable<double> data, Func<double[], double[]> predict, IEnumerable<double> start)
     {
@@ -81,7 +93,7 @@ public sealed class OptimizationProblem
         return Minimizing(Simulator.From([], predict), start).WithData(data);
     }
 
-    /// <summary>The problem of minimizing the sum of squares of so many residuals, from a start.</summary>
+    /// <summary>The problem of minimizing the sum of squares of <paramref name="count"/> residuals, from a start.</summary>
     public static OptimizationProblem LeastSquares(int count, Func<double[], double[]> residuals, IEnumerable<double> start)
     {
         ArgumentNullException.ThrowIfNull(residuals);
@@ -89,6 +101,13 @@ public sealed class OptimizationProblem
     }
 
     /// <summary>The problem of finding the best compromises between the values of a function, from a start.</summary>
+    /// <param name="senses">For each objective, whether it is minimized or maximized.</param>
+    /// <param name="objectives">Gives all objectives at a point, in the order of the senses.</param>
+    /// <param name="start">The first point to evaluate. Its length is the number of variables.</param>
+    /// <example><code>
+    /// var problem = OptimizationProblem.TradingOff(
+    ///     [ObjectiveSense.Minimize, ObjectiveSense.Maximize], x => [x[0] * x[0], x[0]], start: [1]);
+    /// </code></example>
     public static OptimizationProblem TradingOff(
         IEnumerable<ObjectiveSense> senses, Func<double[], double[]> objectives, IEnumerable<double> start)
     {
@@ -123,7 +142,7 @@ public sealed class OptimizationProblem
     public OptimizationProblem WithData(IEnumerable<double> data) =>
         Checked(nameof(data), () => ProblemModule.fitting(Arguments.Copy(data), Core));
 
-    /// <summary>Makes it a calibration: the simulator returns so many residuals in place of the objective.</summary>
+    /// <summary>Makes it a calibration: the simulator returns <paramref name="count"/> residuals in place of the objective.</summary>
     /// <remarks>The constraints follow the residuals.</remarks>
     public OptimizationProblem WithResiduals(int count) => Checked(nameof(count), () => ProblemModule.withResiduals(count, Core));
 
@@ -231,7 +250,7 @@ public sealed class OptimizationProblem
     public OptimizationProblem WithRandomNoise() => Checked("problem", () => ProblemModule.noisy(Core));
 
     /// <summary>Gives an evaluation up as failed after this long.</summary>
-    /// <remarks>Its token is cancelled. A function that does not watch one cannot be ended, and runs on unheard.</remarks>
+    /// <remarks>Its token is cancelled. A function that does not watch one cannot be ended, and its result is ignored.</remarks>
     public OptimizationProblem WithTimeout(TimeSpan limit) =>
         Checked(nameof(limit), () => ProblemModule.timingOutAfter(limit, Core));
 

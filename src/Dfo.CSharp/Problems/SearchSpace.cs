@@ -67,7 +67,7 @@ public sealed class SearchSpace<T>
     public OptimizationProblem Calibrating(IEnumerable<double> data, Func<T, double[]> predict) =>
         Minimizing(Simulator.From([], On(predict))).WithData(data);
 
-    /// <summary>The problem of minimizing the sum of squares of so many residuals.</summary>
+    /// <summary>The problem of minimizing the sum of squares of <paramref name="count"/> residuals.</summary>
     public OptimizationProblem LeastSquares(int count, Func<T, double[]> residuals) =>
         Minimizing(Simulator.From([], On(residuals))).WithResiduals(count);
 

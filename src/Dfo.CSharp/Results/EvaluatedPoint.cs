@@ -13,7 +13,7 @@ public sealed class EvaluatedPoint
     /// <summary>The id under which it was asked for: see <see cref="OptimizationSession.Pending"/>.</summary>
     public int Id => Core.Id;
 
-    /// <summary>The point.</summary>
+    /// <summary>The point that was evaluated, with a value for each variable, fixed ones included.</summary>
     public double[] X => Core.X;
 
     /// <summary>The objective, or the first of several; NaN if it failed.</summary>
@@ -28,7 +28,7 @@ public sealed class EvaluatedPoint
     /// <summary>With several objectives, the hypervolume that it added to the front, as a share of the box around that.</summary>
     public double FrontGain => Core.FrontGain;
 
-    /// <summary>In their declared order; NaN if it failed.</summary>
+    /// <summary>The constraints' values in their declared order; NaN if it failed.</summary>
     public double[] Constraints => Core.Constraints;
 
     /// <summary>In a calibration, what the simulator returned for each observation. Else, or if it failed, none.</summary>

@@ -14,7 +14,7 @@ public sealed class ExplainedLimit
     /// <summary>One of ≥, ≤ and =; or yes/no, for an answer that has no slope.</summary>
     public string Relation => core.Relation;
 
-    /// <summary>The limit itself.</summary>
+    /// <summary>The limit that <see cref="Value"/> is compared with; 0 for a constraint c(x) ≤ 0.</summary>
     public double Bound => core.Bound;
 
     /// <summary>The value at the best point.</summary>

@@ -3,28 +3,28 @@ namespace Dfo.CSharp;
 /// <summary>Why a run ended. Later versions may add more.</summary>
 public enum StopCause
 {
-    /// <summary>It has not: this is the result so far.</summary>
+    /// <summary>The run has not ended: this is the result so far.</summary>
     Unfinished,
 
-    /// <summary><see cref="StopRule.Evaluations"/>, or another rule that counts.</summary>
+    /// <summary>The budget of <see cref="StopRule.Evaluations"/>, or of another rule that counts, is spent.</summary>
     BudgetSpent,
 
-    /// <summary><see cref="StopRule.Time"/>.</summary>
+    /// <summary>The time limit of <see cref="StopRule.Time"/> has passed.</summary>
     TimeSpent,
 
-    /// <summary><see cref="StopRule.Target"/>.</summary>
+    /// <summary>A feasible point is at least as good as the objective of <see cref="StopRule.Target"/>.</summary>
     TargetReached,
 
-    /// <summary><see cref="StopRule.NoProgress"/>.</summary>
+    /// <summary>The latest evaluations gained nothing, or too little: see <see cref="StopRule.NoProgress"/>.</summary>
     NoProgress,
 
-    /// <summary><see cref="StopRule.StepSize"/>.</summary>
+    /// <summary>The solver's steps shrank to the size of <see cref="StopRule.StepSize"/>.</summary>
     SmallStep,
 
     /// <summary>The run was cancelled. Every finished evaluation is kept.</summary>
     Cancelled,
 
-    /// <summary>The solver found more steps of no use.</summary>
+    /// <summary>The solver's own convergence test holds.</summary>
     Converged,
 
     /// <summary>A feasible point has an infinitely good objective.</summary>

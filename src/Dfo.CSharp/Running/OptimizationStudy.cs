@@ -29,9 +29,10 @@ public sealed class OptimizationStudy
     /// <summary>What may be a mistake, each with its file and line.</summary>
     public IReadOnlyList<string> Warnings => [.. core.Warnings];
 
-    /// <summary>Reads a study file.</summary>
+    /// <summary>Reads and checks a study file. Nothing is evaluated.</summary>
     /// <param name="path">A file in TOML. The names in it count from its folder.</param>
     /// <exception cref="ArgumentException">The study has a fault. The message has its file, line and cause.</exception>
+    /// <example><code>var result = OptimizationStudy.Read("amplifier.toml").Run();</code></example>
     public static OptimizationStudy Read(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);

@@ -24,8 +24,14 @@ public sealed class Optimizer
 
     internal Settings Settings { get; }
 
-    /// <summary>Minimizes a function from a start, with the default solver and at most so many evaluations.</summary>
+    /// <summary>Minimizes a function from a start with the default solver, until it converges or the budget is spent.</summary>
+    /// <param name="objective">Gives the value at a point. An exception or NaN is a failed evaluation.</param>
+    /// <param name="start">The first point to evaluate. Its length is the number of variables.</param>
+    /// <param name="budget">The most evaluations, failed ones included.</param>
     /// <exception cref="ArgumentException">The start is empty or not finite, or the budget is below 1.</exception>
+    /// <example><code>
+    /// var result = Optimizer.Minimize(x => Math.Pow(x[0] - 1, 2) + Math.Abs(x[1]), start: [3, 1], budget: 200);
+    /// </code></example>
     public static OptimizationResult Minimize(Func<double[], double> objective, IEnumerable<double> start, int budget) =>
         new Optimizer().WithStop(StopRule.Evaluations(budget)).Solve(OptimizationProblem.Minimizing(objective, start));
 
@@ -82,7 +88,7 @@ public sealed class Optimizer
         return new(Settings with { Journal = new Journal(path, name, version) });
     }
 
-    /// <summary>After so many failures in a row, evaluates again points that worked before.</summary>
+    /// <summary>After <paramref name="failures"/> failures in a row, evaluates again points that worked before.</summary>
     /// <remarks>
     /// If they fail too, the machine is at fault: the failures are taken back, from the budget and the journal too,
     /// and the run ends as <see cref="StopCause.Faulted"/>.
@@ -123,11 +129,13 @@ public sealed class Optimizer
             ? Tuple.Create(x.ToArray(), EvaluationOutcome.ToCore(outcome))
             : throw new ArgumentException("no point or outcome may be null", nameof(evaluations))));
 
-    /// <summary>Optimizes. With one job and no time-out, your function is called on this thread.</summary>
+    /// <summary>Runs the solver until a stop rule holds or it converges, and returns the best point with the history. With one job and no
+    /// time-out, your function is called on this thread.</summary>
     /// <param name="problem">What to optimize.</param>
     /// <param name="cancellationToken">Ends the run as <see cref="StopCause.Cancelled"/>, with its result so far.</param>
     /// <exception cref="ArgumentException">The problem is invalid, or the solver or its options do not suit it.</exception>
     /// <exception cref="IOException">The journal cannot be opened, is in use, or is that of another problem.</exception>
+    /// <example><code>var result = new Optimizer().WithStop(StopRule.Evaluations(200)).Solve(problem);</code></example>
     public OptimizationResult Solve(OptimizationProblem problem, CancellationToken cancellationToken = default) =>
         new(Settings.For(null, cancellationToken).Run(Dfo.Solve.runWith, problem));
 
@@ -142,7 +150,10 @@ public sealed class Optimizer
     }
 
     /// <summary>Optimizes on the thread pool, and blocks no thread while an asynchronous function works.</summary>
-    /// <inheritdoc cref="Solve" path="/param|/exception"/>
+    /// <param name="problem">What to optimize.</param>
+    /// <param name="cancellationToken">Ends the run as <see cref="StopCause.Cancelled"/>, with its result so far.</param>
+    /// <inheritdoc cref="Solve" path="/exception"/>
+    /// <example><code>var result = await new Optimizer().WithStop(StopRule.Evaluations(200)).SolveAsync(problem);</code></example>
     public Task<OptimizationResult> SolveAsync(OptimizationProblem problem, CancellationToken cancellationToken = default) =>
         SolveAsync(problem, null, cancellationToken);
 
@@ -160,10 +171,16 @@ public sealed class Optimizer
     public OptimizationRun Start(OptimizationProblem problem, CancellationToken cancellationToken = default) =>
         new(Settings.For(null, cancellationToken), problem);
 
-    /// <summary>
-    /// Begins a run whose points you evaluate yourself, or takes it up from its journal. The problem's function is not called.
-    /// </summary>
+    /// <summary>Begins a run whose points you evaluate yourself, or takes it up from its journal.</summary>
+    /// <param name="problem">What to optimize. Its function is not called.</param>
     /// <inheritdoc cref="Solve" path="/exception"/>
+    /// <example><code>
+    /// using var session = new Optimizer().WithStop(StopRule.Evaluations(20)).StartSession(problem);
+    /// while (session.Pending() is [var (id, x), ..])
+    /// {
+    ///     session.TellOne(id, EvaluationOutcome.Of(x[0] * x[0]));
+    /// }
+    /// </code></example>
     public OptimizationSession StartSession(OptimizationProblem problem) => new(Settings.Run(Dfo.Solve.start, problem));
 
     private Optimizer Guarding(Func<Problem, Problem> safeguard) =>

@@ -13,7 +13,7 @@ public sealed class StopRule
 
     internal Stop Core { get; }
 
-    /// <summary>At most so many evaluations, failed ones included.</summary>
+    /// <summary>Ends when the budget of evaluations is spent. Failed ones count too.</summary>
     public static StopRule Evaluations(int budget) => Checked(StopModule.evaluations, budget, nameof(budget));
 
     /// <summary>
@@ -30,10 +30,10 @@ public sealed class StopRule
     /// <summary>Ends at a feasible point that is at least this good.</summary>
     public static StopRule Target(double objective) => Checked(StopModule.target, objective, nameof(objective));
 
-    /// <summary>Ends after so many evaluations in a row without a better point.</summary>
+    /// <summary>Ends after the given number of evaluations in a row without a better point.</summary>
     public static StopRule NoProgress(int patience) => Checked(StopModule.noProgress, patience, nameof(patience));
 
-    /// <summary>Ends once so many evaluations in a row have together changed no more than the sixth digit of the best value.</summary>
+    /// <summary>Ends once the given number of evaluations in a row have changed at most the sixth digit of the best value.</summary>
     public static StopRule Stall(int patience) => Checked(StopModule.stall, patience, nameof(patience));
 
     /// <summary>

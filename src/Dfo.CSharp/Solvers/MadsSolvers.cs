@@ -40,7 +40,7 @@ public abstract record MadsFamilySolver : NamedSolver
     }
 }
 
-/// <summary>MADS with everything on: for nonsmooth, noisy or failing simulations.</summary>
+/// <summary>MADS with its model and simplex searches: for nonsmooth, noisy or failing simulations.</summary>
 public sealed record MadsSolver : MadsFamilySolver
 {
     /// <summary>Whether a few long shakes follow once the frame is small; true by default.</summary>
@@ -62,10 +62,10 @@ public sealed record MadsSolver : MadsFamilySolver
 /// <summary>MADS with a variable neighbourhood search: for many local minima.</summary>
 public sealed record MadsVnsSolver : MadsFamilySolver
 {
-    /// <summary>The search waits while it has had more than this share of all evaluations.</summary>
+    /// <summary>The fraction of all evaluations that the neighbourhood search may use. Above it, the search waits.</summary>
     public double Share { get; init; } = Mads.vnsDefaults.Share;
 
-    /// <summary>It gives up after so many fruitless shakes in a row.</summary>
+    /// <summary>The number of unsuccessful shakes in a row after which the search gives up.</summary>
     public int Patience { get; init; } = Mads.vnsDefaults.Patience;
 
     /// <summary>The longest shake, in multiples of the shortest.</summary>
@@ -89,7 +89,7 @@ public sealed record PsdMadsSolver : NamedSolver
     /// <summary>The variables of a worker's task.</summary>
     public int SubspaceSize { get; init; } = PsdMads.defaults.SubspaceSize;
 
-    /// <summary>A task ends with the iteration that brings it to so many evaluations.</summary>
+    /// <summary>The budget of a worker's task, in evaluations. The iteration that reaches it is finished.</summary>
     public int TaskEvaluations { get; init; } = PsdMads.defaults.TaskEvaluations;
 
     /// <summary>The share of tasks that begin by looking over the whole range of their variables.</summary>

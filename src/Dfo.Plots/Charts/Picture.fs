@@ -5,6 +5,7 @@ open Plotly.NET
 /// A chart with its caption. A notebook shows it inline, and `Report.ofPictures` on a page.
 [<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type Picture = {
+    /// A short title that says what the chart shows.
     Caption: string
     /// How to read it, in a sentence or two.
     Remark: string

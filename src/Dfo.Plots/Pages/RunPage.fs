@@ -8,9 +8,11 @@ open Dfo.Benchmarks
 /// What a run's page shows besides the result.
 [<NoEquality; NoComparison>]
 type ReportOptions = {
+    /// The title of the page, as plain text; "Optimization run" by default.
     Title: string
     /// What `RunOptions.Observer` was told, for the step-by-step picture of two variables.
     Progress: Progress seq
+    /// Whether contours are interpolated from the run, or cost further evaluations.
     Contours: Contours
 }
 

@@ -8,13 +8,14 @@ type Barrier = {
     Best: Trial
     /// The undominated infeasible trials within the threshold, by falling h. The first is the infeasible incumbent.
     Front: Trial list
-    /// h_max.
+    /// h_max: a trial with a greater infeasibility cannot be an incumbent. It is +∞ at first.
     Threshold: float
 }
 
 /// What a trial or an iteration does for the incumbents (Peyrega, 5.2.3). From worst to best.
 [<RequireQualifiedAccess>]
 type Verdict =
+    /// Neither dominating nor improving, so the incumbents gain nothing.
     | Unsuccessful
     /// Less infeasible than the infeasible incumbent, at a higher objective.
     | Improving
@@ -38,11 +39,11 @@ module ProgressiveBarrier =
     /// A longer front would slow every step. The threshold then falls below its most infeasible trial.
     let private longestFront: int = 64
 
-    /// x_F.
+    /// x_F, the feasible trial with the lowest objective; `None` until one is feasible.
     let feasibleIncumbent (barrier: Barrier) : Trial option =
         Some barrier.Best |> Option.filter Trial.isFeasible
 
-    /// x_I.
+    /// x_I, the infeasible trial with the lowest objective within the threshold; `None` if there is none.
     let infeasibleIncumbent (barrier: Barrier) : Trial option = List.tryHead barrier.Front
 
     /// The primary poll centre, and the secondary one if there are two incumbents.

@@ -14,7 +14,7 @@ type Traits = internal {
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Traits =
 
-    /// Those of a problem that states none.
+    /// The traits of a problem that declares nothing: one objective, no noise, no choices and no calibration.
     let usual: Traits = {
         GuessesPenalties = true
         Observations = None

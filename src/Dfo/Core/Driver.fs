@@ -6,7 +6,12 @@ open Dfo.Estimation
 
 /// A point that a run waits for. Its id counts the points in the order of asking, from 1.
 [<RequireQualifiedAccess>]
-type Pending = { Id: int; X: float[] }
+type Pending = {
+    /// Identifies the point when you answer it with `Session.tellOne`.
+    Id: int
+    /// The point to evaluate, in the user's variables.
+    X: float[]
+}
 
 /// What a solver waits for.
 [<RequireQualifiedAccess>]

@@ -70,7 +70,9 @@ type Response = {
 /// A computation that never calls the blackbox: it returns a request and what to do with the answer.
 [<NoEquality; NoComparison>]
 type Eval<'T> =
+    /// The computation has ended with this value.
     | Done of 'T
+    /// It waits for the answer to a request, and the function continues from that answer.
     | Ask of Request * (Response -> Eval<'T>)
 
 /// Makes, combines and runs computations. Loops and `return!` take constant stack, however long they run.
@@ -249,11 +251,11 @@ module Eval =
 /// The builder of `eval { }`.
 [<Sealed>]
 type EvalBuilder() =
-    /// `return`.
+    /// `return`: ends with a value, and asks for nothing.
     member _.Return(value: 'T) : Eval<'T> = Done value
-    /// `return!`.
+    /// `return!`: continues with another computation, in constant stack.
     member _.ReturnFrom(computation: Eval<'T>) : Eval<'T> = computation
-    /// `let!` and `do!`.
+    /// `let!` and `do!`: runs a computation, and continues with its value.
     member _.Bind(computation: Eval<'T>, next: 'T -> Eval<'U>) : Eval<'U> = Eval.bind next computation
     /// An `if` without `else`.
     member _.Zero() : Eval<unit> = Done()

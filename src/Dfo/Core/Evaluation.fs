@@ -55,7 +55,7 @@ type Evaluation
 
     /// Its place in the history, from 1.
     member _.Number: int = number
-    /// The point.
+    /// The point that was evaluated, with a value for each variable, fixed ones included.
     member _.X: float[] = Array.copy x
     /// The objective, or the first of several; NaN if it failed.
     member _.Objective: float = objective
@@ -74,7 +74,7 @@ type Evaluation
     /// With several objectives, the hypervolume that it added to the front, as a share of the box around that.
     member _.FrontGain: float = frontGain
 
-    /// In their declared order; NaN if it failed.
+    /// The constraints' values in their declared order; NaN if it failed.
     member _.Constraints: float[] =
         if failure.IsSome then
             Array.create translation.Constraints.Length nan
@@ -173,5 +173,10 @@ type Evaluation
             let value = if translation.Signs.Length = 1 then Print.number objective else Print.vector this.Objectives
             $"{value}{error} at {Problem.describe x translation.Problem}, {standing}"
 
-/// Something that a solver told the user, after so many evaluations.
-type Note = { After: int; Text: string }
+/// A message from a solver to the user, with its place in the run.
+type Note = {
+    /// The length of the history when the note was made.
+    After: int
+    /// The message, worded for the user.
+    Text: string
+}

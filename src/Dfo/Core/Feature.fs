@@ -3,12 +3,19 @@ namespace Dfo
 /// What a problem can have that not every solver treats. All treat bounds, fixed variables and failures.
 [<RequireQualifiedAccess>]
 type Feature =
+    /// Blackbox constraints c(x) ≤ 0 that a solver may violate on its way.
     | Inequalities
+    /// Blackbox constraints c(x) = 0.
     | Equalities
+    /// Blackbox constraints whose violation makes the other outputs meaningless.
     | Unrelaxable
+    /// Variables that take only integers or the multiples of a step.
     | Granular
+    /// Known constraints A x ≤ b, which every evaluated point must satisfy.
     | LinearInequalities
+    /// Known constraints A x = b, which every evaluated point must satisfy.
     | LinearEqualities
+    /// Cheap nonlinear constraints that are checked before a point is evaluated.
     | KnownConstraints
     /// Choices in no order. A setup does not show them: see `Traits.choices`.
     | Categorical
@@ -35,8 +42,8 @@ type Feature =
 [<RequireQualifiedAccess>]
 module Feature =
 
-    /// These seven features. No later one joins them, so a solver that treats this list is still refused a new kind of
-    /// problem.
+    /// The seven features that a setup shows. No later one joins them, so a solver that treats this list is still
+    /// refused a new kind of problem.
     let all: Feature list = [
         Feature.Inequalities
         Feature.Equalities

@@ -6,7 +6,8 @@ open Dfo.Numerics
 [<RequireQualifiedAccess>]
 module LatinHypercube =
 
-    /// So many points of a finite box. Each variable's range is cut into as many slices, and each slice gets one point.
+    /// Draws points in a finite box. Each variable's range is cut into one slice for each point, and each slice gets
+    /// one.
     let sample (count: int) (lower: float[]) (upper: float[]) (rng: Rng) : float[][] * Rng =
         let column rng (low, high) =
             let slices, rng = Rng.shuffle [| 0 .. count - 1 |] rng

@@ -5,14 +5,14 @@ open Dfo.Numerics
 /// How the residuals of a calibration become its objective.
 [<RequireQualifiedAccess>]
 type Loss =
-    /// Σ r².
+    /// The sum of squares, Σ r²: the default.
     | Squares
     /// r² up to the threshold δ and 2δ|r| − δ² beyond, so that outliers count for less. With standard deviations,
     /// 1.345 is the usual threshold.
     | Huber of threshold: float
-    /// Σ |r|.
+    /// The sum of absolute values, Σ |r|.
     | Absolute
-    /// max |r|.
+    /// The largest absolute value, max |r|.
     | Maximum
 
     /// The loss in words.
@@ -38,7 +38,7 @@ module Loss =
 
     let private names: string list = [ "squares"; "huber"; "absolute"; "maximum" ]
 
-    /// Its word in files and messages: squares, huber, absolute or maximum.
+    /// The loss's name in files and messages: squares, huber, absolute or maximum.
     let name (loss: Loss) : string =
         match loss with
         | Loss.Squares -> names[0]

@@ -70,7 +70,16 @@ module Method =
             Branch = None
         }
 
-    /// A solver that treats bounds only, and steps until a stop rule holds.
+    /// <summary>Makes a solver that treats bounds only, and steps until a stop rule holds.</summary>
+    /// <param name="name">Its name in results and tables.</param>
+    /// <param name="start">Makes the first state from the problem as a solver sees it.</param>
+    /// <param name="step">One iteration, from a state to the next.</param>
+    /// <example><code>
+    /// let start (setup: Setup) = Start.evaluate setup |> Eval.map Trial.best
+    /// let step (best: Trial) =
+    ///     Eval.evaluate (Array.map (fun x -> x / 2.0) best.X) |> Eval.map (fun trial -> Trial.best [ best; trial ])
+    /// let halving = Method.define "halving" start step
+    /// </code></example>
     let define (name: string) (start: Setup -> Eval<'State>) (step: Stage<'State>) : Solver<'State> =
         defineWith name (fun _ -> start) step
 
@@ -126,26 +135,26 @@ module Method =
         | feature :: _ -> Some $"{solver.Name} cannot treat {feature}; auto can"
         | [] -> solver.Untyped.Objection setup
 
-    /// `refusalWith` the usual traits.
+    /// Why the solver cannot treat a setup with the usual traits, if it cannot.
     let refusal (setup: Setup) (solver: Solver) : string option = refusalWith Traits.usual setup solver
 
     /// The first state. A solver that runs another passes its own traits on.
     let startWith (solver: Solver<'State>) (traits: Traits) (setup: Setup) : Eval<'State> =
         solver.Typed.Start traits setup
 
-    /// `startWith` the usual traits.
+    /// The solver's first state, for a problem with the usual traits: see `startWith`.
     let start (solver: Solver<'State>) (setup: Setup) : Eval<'State> = startWith solver Traits.usual setup
 
-    /// One iteration.
+    /// Runs one iteration of the solver from a state.
     let step (solver: Solver<'State>) (state: 'State) : Eval<'State> = solver.Typed.Step state
 
     /// Whether more steps would be of no use.
     let hasConverged (solver: Solver<'State>) (state: 'State) : bool = solver.Typed.HasConverged state
 
-    /// Where a state is looking.
+    /// The frame, trust region or simplex of a state, if the solver shows one.
     let shape (solver: Solver<'State>) (state: 'State) : Shape option = solver.Typed.Shape state
 
-    /// A whole run as one computation: at most so many iterations, or until it converges or the state is final.
+    /// A whole run as one computation. It ends after `iterations` steps, at convergence, or once the state is final.
     let runUntil (isFinal: 'State -> bool) (iterations: int) (solver: Solver<'State>) (setup: Setup) : Eval<'State> =
         start solver setup
         |> Eval.bind (fun first ->

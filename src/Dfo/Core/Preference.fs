@@ -5,7 +5,9 @@ open System
 /// Which way an objective is to go.
 [<RequireQualifiedAccess>]
 type Sense =
+    /// Lower values are better.
     | Minimize
+    /// Higher values are better.
     | Maximize
 
 /// Which of the designs on a front you want. Build one with the `Preference` module, and give it to `Front.pick`.

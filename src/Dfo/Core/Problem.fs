@@ -67,8 +67,11 @@ module Problem =
         | Some i -> refuse $"{name} cannot be {copy[i]} for {problem.VariableNames[i]}"
         | None -> copy
 
-    /// Minimizes the first output of a simulation of so many variables.
-    /// Without `startingFrom`, a run starts with a Latin hypercube sample within the bounds.
+    /// <summary>Minimizes the first output of a simulation. Without <c>startingFrom</c>, a run starts with a Latin
+    /// hypercube sample within the bounds.</summary>
+    /// <param name="dimension">The number of variables, at least 1.</param>
+    /// <param name="simulation">The blackbox, from a function of the <c>Simulation</c> module.</param>
+    /// <example><code>Problem.ofSimulation 2 (Simulation.ofFunction [] (fun x -> [| x[0] * x[1] |]))</code></example>
     let ofSimulation (dimension: int) (simulation: Simulation) : Problem =
         if dimension < 1 then
             refuse "a problem needs at least one variable"
@@ -111,7 +114,13 @@ module Problem =
     let private startedAt (start: float[]) (simulation: Simulation) : Problem =
         simulation |> ofSimulation (if isNull start then 0 else start.Length) |> startingFrom [ start ]
 
-    /// Minimizes the first value of one call that returns the objective and then all constraints.
+    /// <summary>Minimizes the first value of one call that returns the objective and then all constraints.</summary>
+    /// <param name="constraints">The kind of each value after the objective, in order.</param>
+    /// <param name="simulation">Gives the values at a point. An exception or NaN is a failed evaluation.</param>
+    /// <param name="start">The first point to evaluate. Its length is the number of variables.</param>
+    /// <example><code>
+    /// Problem.simulate [ ConstraintKind.Inequality ] (fun x -> [| x[0] * x[0]; 1.0 - x[0] |]) [| 3.0 |]
+    /// </code></example>
     let simulate (constraints: ConstraintKind seq) (simulation: float[] -> float[]) (start: float[]) : Problem =
         Simulation.ofFunction constraints simulation |> startedAt start
 
@@ -142,15 +151,28 @@ module Problem =
 
         { problem with Senses = senses; Focus = None; Problem.Traits.Objectives = senses.Length }
 
-    /// Finds the best compromises between the values of a function, from a start.
+    /// <summary>Finds the best compromises between several objectives. The result has them as its
+    /// <c>Front</c>.</summary>
+    /// <param name="senses">For each objective, whether it is minimized or maximized.</param>
+    /// <param name="objectives">Gives all objectives at a point, in the order of the senses.</param>
+    /// <param name="start">The first point to evaluate. Its length is the number of variables.</param>
+    /// <example><code>
+    /// Problem.tradeOff [ Sense.Minimize; Sense.Maximize ] (fun x -> [| x[0] * x[0]; x[0] |]) [| 1.0 |]
+    /// </code></example>
     let tradeOff (senses: Sense seq) (objectives: float[] -> float[]) (start: float[]) : Problem =
         simulate [] objectives start |> withObjectives senses
 
-    /// Minimizes a function from a start.
+    /// <summary>States the problem of minimizing a function from a start. <c>Solve.run</c> solves it.</summary>
+    /// <param name="objective">Gives the value at a point. An exception or NaN is a failed evaluation.</param>
+    /// <param name="start">The first point to evaluate. Its length is the number of variables.</param>
+    /// <example><code>Problem.minimize (fun x -> (x[0] - 1.0) ** 2.0 + abs x[1]) [| 3.0; 1.0 |]</code></example>
     let minimize (objective: float[] -> float) (start: float[]) : Problem =
         simulate [] (fun x -> [| objective x |]) start
 
-    /// Maximizes a function from a start.
+    /// <summary>States the problem of maximizing a function. Results and targets keep your sign.</summary>
+    /// <param name="objective">Gives the value at a point. An exception or NaN is a failed evaluation.</param>
+    /// <param name="start">The first point to evaluate. Its length is the number of variables.</param>
+    /// <example><code>Problem.maximize (fun x -> x[0] * (4.0 - x[0])) [| 1.0 |]</code></example>
     let maximize (objective: float[] -> float) (start: float[]) : Problem = minimize objective start |> maximizing
 
     let private observing (observations: Observations) (problem: Problem) : Problem =
@@ -168,7 +190,7 @@ module Problem =
             requireUnnamed "its data" problem
             observing (Observations.create count data) problem
 
-    /// Makes it a calibration: the simulation returns so many residuals in place of the objective, and then the
+    /// Makes it a calibration: the simulation returns `count` residuals in place of the objective, and then the
     /// constraints. The objective is their sum of squares.
     let withResiduals (count: int) (problem: Problem) : Problem = beginning count None problem
 
@@ -178,11 +200,21 @@ module Problem =
         let data = Observations.check "datum" Double.IsFinite None data
         beginning data.Length (Some data) problem
 
-    /// Minimizes the sum of squares of so many residuals, from a start.
+    /// <summary>Minimizes the sum of squares of the residuals that a function returns, from a start.</summary>
+    /// <param name="count">The number of residuals, at least 1.</param>
+    /// <param name="residuals">Gives all residuals at a point, not squared.</param>
+    /// <param name="start">The first point to evaluate. Its length is the number of variables.</param>
+    /// <example><code>
+    /// Problem.leastSquares 2 (fun x -> [| x[0] - 1.0; x[0] * x[1] - 2.0 |]) [| 3.0; 3.0 |]
+    /// </code></example>
     let leastSquares (count: int) (residuals: float[] -> float[]) (start: float[]) : Problem =
         simulate [] residuals start |> withResiduals count
 
-    /// Finds the parameters whose predictions come nearest to the data, from a start.
+    /// <summary>Finds the parameters whose predictions come nearest to the data, by least squares.</summary>
+    /// <param name="data">The measured values, all finite.</param>
+    /// <param name="predict">Gives a prediction of each datum from the parameters, in the order of the data.</param>
+    /// <param name="start">A first guess of each parameter.</param>
+    /// <example><code>Problem.calibrate [ 2.1; 3.9 ] (fun x -> [| x[0]; 2.0 * x[0] |]) [| 1.0 |]</code></example>
     let calibrate (data: float seq) (predict: float[] -> float[]) (start: float[]) : Problem =
         simulate [] predict start |> fitting data
 
@@ -277,7 +309,11 @@ module Problem =
     let objectiveOf (outputs: float[]) (problem: Problem) : float =
         Observations.objective problem.Traits.Observations (expand outputs problem)
 
-    /// Sets the bounds; an infinity is no bound. No point outside them is evaluated.
+    /// <summary>Sets the bounds. No point outside them is evaluated.</summary>
+    /// <param name="lower">The least value of each variable; <c>-infinity</c> for no bound.</param>
+    /// <param name="upper">The greatest value of each variable; <c>infinity</c> for no bound.</param>
+    /// <param name="problem">Its earlier bounds are replaced.</param>
+    /// <example><code>problem |> Problem.within [| 0.0; 0.0 |] [| 9.0; infinity |]</code></example>
     let within (lower: float[]) (upper: float[]) (problem: Problem) : Problem =
         let lower = numbers "lower" (fun bound -> bound < infinity) lower problem
         let upper = numbers "upper" (fun bound -> bound > -infinity) upper problem
@@ -312,7 +348,10 @@ module Problem =
         requireUnnamed "its constraints" problem
         { problem with Separate = Array.append problem.Separate [| kind, value |] }
 
-    /// Adds the constraint value(x) ≤ 0.
+    /// <summary>Adds the constraint value(x) ≤ 0. A solver may evaluate points that violate it.</summary>
+    /// <param name="value">Called at each evaluation. It is positive where the constraint is violated.</param>
+    /// <param name="problem">A problem without named outputs. It keeps its other constraints.</param>
+    /// <example><code>problem |> Problem.subjectTo (fun x -> 4.0 - x[0] * x[1])</code></example>
     let subjectTo (value: float[] -> float) (problem: Problem) : Problem =
         constrain ConstraintKind.Inequality value problem
 
@@ -388,7 +427,7 @@ module Problem =
     let traits (problem: Problem) : Traits = problem.Traits
 
     /// Gives an evaluation up as failed after this long. Its token is cancelled; a function that does not
-    /// watch one cannot be ended, and runs on unheard.
+    /// watch one cannot be ended, so it runs on and its result is ignored.
     let timingOutAfter (limit: TimeSpan) (problem: Problem) : Problem =
         // The longest delay that .NET's timers take.
         if limit <= TimeSpan.Zero || limit > TimeSpan.FromDays 49.0 then

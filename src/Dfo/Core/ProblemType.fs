@@ -3,7 +3,12 @@ namespace Dfo
 open System
 
 /// Coefficientsᵀx compared with Bound: one known linear constraint.
-type LinearRow = { Coefficients: float[]; Bound: float }
+type LinearRow = {
+    /// One factor for each variable, in the variables' order.
+    Coefficients: float[]
+    /// The right-hand side, which the sum must equal or not exceed.
+    Bound: float
+}
 
 /// The name of a linear constraint, which both its sides share, and its place among the equalities or the inequalities. The sign is −1 where it was
 /// stated as a lower limit.

@@ -7,6 +7,7 @@ open Dfo.Estimation
 /// What a run depends on besides its problem and solver.
 [<NoEquality; NoComparison>]
 type SessionOptions = {
+    /// Seeds the solver's random choices. The same seed, width and answers give the same run.
     Seed: int
     /// The most points in one `ask`.
     Width: int
@@ -22,7 +23,7 @@ module SessionOptions =
     /// Seed 0, one point at a time, nothing known.
     let defaults: SessionOptions = { Seed = 0; Width = 1; Earlier = [] }
 
-/// Ask and tell.
+/// Ask and tell: a run as an immutable value, whose points the caller evaluates.
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Session =
 
@@ -130,7 +131,15 @@ module Session =
     let startWith (options: SessionOptions) (solver: Solver) (stop: Stop) (problem: Problem) : Session =
         filled (startAfter [] [] options solver stop problem)
 
-    /// `startWith` the default options.
+    /// <summary>Begins a run whose points you evaluate yourself, with seed 0 and one point at a time. Raises
+    /// <c>InvalidProblemException</c> if the problem is invalid or the solver cannot treat it.</summary>
+    /// <param name="solver">The method, such as <c>Solver.auto</c>.</param>
+    /// <param name="stop">When to end, such as <c>Stop.evaluations 200</c>. The run also ends at convergence.</param>
+    /// <param name="problem">What to optimize. Its blackbox may be <c>Simulation.byHand</c>.</param>
+    /// <example><code>
+    /// let session = problem |> Session.start Solver.auto (Stop.evaluations 40)
+    /// let next = session |> Session.tell [ for x in Session.ask session -> Outcome.Values [| x[0] * x[0] |] ]
+    /// </code></example>
     let start (solver: Solver) (stop: Stop) (problem: Problem) : Session =
         startWith SessionOptions.defaults solver stop problem
 

@@ -12,20 +12,27 @@ type Setup = {
     Starts: float[] list
     /// Trials that are already paid for, newest first: a warm start.
     Earlier: Trial list
+    /// The least value of each variable; −∞ where it has no bound.
     Lower: float[]
+    /// The greatest value of each variable; +∞ where it has no bound.
     Upper: float[]
     /// The step of each granular variable; 0 for a real one.
     Granularity: float[]
     /// The size of a first step in each variable, if the user gave it.
     Scales: float[] option
+    /// The kind of each blackbox constraint, in the order of `Trial.Constraints`.
     Constraints: ConstraintKind[]
+    /// The rows of A x = b, in the solver's variables.
     LinearEqualities: LinearRow[]
+    /// The rows of A x ≤ b, in the solver's variables.
     LinearInequalities: LinearRow[]
     /// Cheap functions that must be ≤ 0 at every evaluated point.
     KnownConstraints: (float[] -> float)[]
     /// The largest violation that counts as feasible.
     Tolerance: float
+    /// Whether `Eval.estimateAll` has a static surrogate to call.
     HasSurrogate: bool
+    /// The seed for all of the solver's random choices, so that a run can be repeated.
     Seed: int
     /// How many points can be evaluated at once.
     Width: int

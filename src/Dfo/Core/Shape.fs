@@ -2,13 +2,14 @@ namespace Dfo
 
 open Dfo.Numerics
 
-/// Where a solver is looking.
+/// The region in which a solver places its next points.
 [<RequireQualifiedAccess>]
 type Shape =
     /// A box: the frame of a direct search, or a trust region in the ∞-norm.
     | Frame of centre: float[] * halfWidths: float[]
     /// A trust region: a ball, stretched along the axes by the variables' scales.
     | Ball of centre: float[] * radii: float[]
+    /// The vertices of a simplex method such as Nelder-Mead, one point each.
     | Simplex of vertices: float[][]
 
 /// Measures shapes.

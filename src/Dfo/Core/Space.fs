@@ -111,7 +111,14 @@ module Space =
         |> Problem.within (declared |> Array.map _.Lower) (declared |> Array.map _.Upper)
         |> Problem.startingFrom (if declared |> Array.exists _.Start.IsSome then [ start ] else [])
 
-    /// Minimizes the first value of one call that returns the objective and then all constraints.
+    /// <summary>Minimizes the first value of one call that returns the objective and then all constraints.</summary>
+    /// <param name="constraints">The kind of each value after the objective, in order.</param>
+    /// <param name="simulation">Gives the outputs for your value. An exception or NaN is a failed evaluation.</param>
+    /// <param name="space">The variables, and how your value is made of them.</param>
+    /// <example><code>
+    /// space { let! width = Param.real "width" 1.0 9.0 in return width }
+    /// |> Space.simulate [ ConstraintKind.Inequality ] (fun width -> [| width; 4.0 - width * width |])
+    /// </code></example>
     let simulate (constraints: ConstraintKind seq) (simulation: 'T -> float[]) (space: Space<'T>) : Problem =
         toProblem (Simulation.ofFunction constraints (space.On simulation)) space
 
@@ -123,7 +130,18 @@ module Space =
         : Problem =
         toProblem (Simulation.ofValuesTask constraints (space.On simulation)) space
 
-    /// Minimizes a function of your own type.
+    /// <summary>Minimizes a function of your own type. The space's <c>Best</c> reads a result back as that
+    /// type.</summary>
+    /// <param name="objective">Gives the objective for your value. An exception or NaN is a failed evaluation.</param>
+    /// <param name="space">The variables, and how your value is made of them.</param>
+    /// <example><code>
+    /// space {
+    ///     let! rate = Param.log "rate" 1e-5 1.0
+    ///     and! depth = Param.int "depth" 1 8
+    ///     return rate, depth
+    /// }
+    /// |> Space.minimize (fun (rate, depth) -> abs (log10 rate + 3.0) + float depth)
+    /// </code></example>
     let minimize (objective: 'T -> float) (space: Space<'T>) : Problem =
         simulate [] (fun value -> [| objective value |]) space
 
@@ -135,7 +153,7 @@ module Space =
     let tradeOff (senses: Sense seq) (objectives: 'T -> float[]) (space: Space<'T>) : Problem =
         simulate [] objectives space |> Problem.withObjectives senses
 
-    /// Minimizes the sum of squares of so many residuals.
+    /// Minimizes the sum of squares of `count` residuals.
     let leastSquares (count: int) (residuals: 'T -> float[]) (space: Space<'T>) : Problem =
         simulate [] residuals space |> Problem.withResiduals count
 
@@ -147,10 +165,10 @@ module Space =
 [<Sealed>]
 type SpaceBuilder internal () =
 
-    /// `let! … return …`
+    /// `let! … return …`: makes your own value from those of the variables.
     member _.BindReturn(space: Space<'T>, make: 'T -> 'U) : Space<'U> = Space.map make space
 
-    /// `and!`
+    /// `and!`: joins the variables of two spaces, and pairs their values.
     member _.MergeSources(first: Space<'T>, second: Space<'U>) : Space<'T * 'U> = Space.zip first second
 
 /// Holds `space`.

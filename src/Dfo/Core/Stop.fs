@@ -6,15 +6,21 @@ open System.Threading
 /// Why a run ended.
 [<RequireQualifiedAccess>]
 type StopReason =
-    /// It has not: this is the result so far.
+    /// The run has not ended: this is the result so far.
     | Unfinished
+    /// The count of `Stop.evaluations`, `Stop.calls` or `Stop.historyLength` was reached.
     | BudgetSpent
+    /// The time limit of `Stop.time` has passed.
     | TimeSpent
+    /// A feasible point is at least as good as the objective of `Stop.target`.
     | TargetReached
+    /// The latest evaluations gained nothing, or too little: see `Stop.noProgress` and `Stop.stall`.
     | NoProgress
+    /// The solver's frame, simplex or trust region shrank to the size of `Stop.stepSize`.
     | SmallStep
+    /// The caller ended the run. Every finished evaluation is kept.
     | Cancelled
-    /// The solver found more steps of no use.
+    /// The solver's own convergence test holds.
     | Converged
     /// A feasible point has an infinitely good objective.
     | Unbounded
@@ -109,7 +115,9 @@ module Stop =
                 Room = fun ledger -> budget - spent ledger
         }
 
-    /// At most so many evaluations, failed ones included.
+    /// <summary>Ends the run when its budget of evaluations is spent.</summary>
+    /// <param name="budget">The most evaluations, failed ones included; at least 1.</param>
+    /// <example><code>problem |> Solve.run Solver.auto (Stop.evaluations 200)</code></example>
     let evaluations (budget: int) : Stop = { spending "evaluation" _.Charged budget with Limit = Some budget }
 
     /// Like `evaluations`, but also counts the calls that a blackbox with `ExtraKind.Charge` declares free.
@@ -158,7 +166,8 @@ module Stop =
     let private hasFront (ledger: Ledger) : bool =
         Ledger.tradesOff ledger && not ledger.Front.IsEmpty
 
-    /// Ends after so many evaluations in a row without a better point or, with several objectives, a gain to the front.
+    /// Ends after `patience` evaluations in a row without a better point or, with several objectives, a gain to the
+    /// front.
     let noProgress (patience: int) : Stop =
         if patience < 1 then
             refuse $"the patience must be at least one evaluation, not {patience}"
@@ -213,7 +222,7 @@ module Stop =
                | Some earlier -> not (hasGained tolerance earlier ledger)
                | None -> ledger.Best.IsNone)
 
-    /// Ends once so many evaluations in a row have together changed no more than the sixth digit of the best value.
+    /// Ends once `patience` evaluations in a row have together changed no more than the sixth digit of the best value.
     let stall (patience: int) : Stop = stallWithin 1e-6 patience
 
     /// A front can always be filled further. So where no budget, time or stall would end its run, it ends when 20(n + 1)

@@ -5,7 +5,7 @@ open System
 /// When and where one evaluation ran, on the run's clock.
 [<Sealed>]
 type Stint internal (id: int, place: string, began: TimeSpan, ended: TimeSpan) =
-    /// That of the evaluation.
+    /// The id under which the run asked for the evaluation.
     member _.Id: int = id
     /// The machine or the worker.
     member _.Place: string = place

@@ -22,14 +22,16 @@ type Standing =
 type Trial = {
     /// Which evaluation of the run this was, from 1; 0 for a rejected point or an estimate.
     Number: int
+    /// The point as it was evaluated, in the solver's variables.
     X: float[]
-    /// +∞ for a failed or rejected point.
+    /// The value to minimize; +∞ for a failed or rejected point.
     Objective: float
-    /// All +∞ for a failed or rejected point.
+    /// The values c(x), in the order of `Setup.Constraints`; all +∞ for a failed or rejected point.
     Constraints: float[]
     /// h: the Euclidean norm of the violations, and zero for a feasible point.
     /// For a barred point, that of the unrelaxable constraints alone.
     Infeasibility: float
+    /// Whether the point is feasible, infeasible, barred, failed or rejected.
     Standing: Standing
 } with
 

@@ -5,7 +5,9 @@ open System
 /// The values that a variable may take within its bounds.
 [<RequireQualifiedAccess>]
 type Variable =
+    /// Any number within the bounds: the default.
     | Real
+    /// A whole number within the bounds.
     | Integer
     /// 0 or 1.
     | Binary

@@ -17,6 +17,7 @@ type PsdMadsOptions = {
     Exploration: float
     /// One iteration of a regular worker, in its subspace.
     WorkerIteration: Stage<State>
+    /// Whether the master takes each result as it arrives, or waits for all that are under way.
     Pacing: Pacing
 }
 
@@ -26,7 +27,7 @@ type PsdMadsState = internal {
     Pool: Pool
 } with
 
-    /// x*.
+    /// x*, the best trial that the master has taken in.
     member this.Incumbent: Trial = this.Pool.Master.Incumbent
     /// ℓ of the master's mesh size Δᴹ = 4^−ℓ Δ₀.
     member this.MasterLevel: int = this.Pool.Master.MasterLevel

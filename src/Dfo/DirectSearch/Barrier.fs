@@ -6,11 +6,11 @@ open Dfo
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Barrier =
 
-    /// x_F.
+    /// x_F, the feasible trial with the lowest objective; `None` until one is feasible.
     let feasibleIncumbent (barrier: Barrier) : Trial option =
         ProgressiveBarrier.feasibleIncumbent barrier
 
-    /// x_I.
+    /// x_I, the infeasible trial with the lowest objective within the threshold; `None` if there is none.
     let infeasibleIncumbent (barrier: Barrier) : Trial option =
         ProgressiveBarrier.infeasibleIncumbent barrier
 

@@ -7,7 +7,9 @@ open Dfo.Models
 /// Quadratic models of all outputs, as functions of the step from a centre divided by the units.
 [<NoEquality; NoComparison>]
 type LocalModel = {
+    /// The trial at the centre, where the step is zero.
     Origin: Trial
+    /// For each variable, the distance that a step of 1 stands for.
     Units: float[]
     /// The objective, the constraints, and then the known nonlinear constraints.
     Outputs: Quadratic[]

@@ -6,7 +6,14 @@ open Dfo.Numerics
 open Dfo.Models
 
 /// A trial, and the step to it from a centre in the units of `Neighbours.units`.
-type Neighbour = { Trial: Trial; Step: float[]; Distance: float }
+type Neighbour = {
+    /// The evaluated point, which may have failed.
+    Trial: Trial
+    /// The trial's point less the centre, divided by each variable's unit.
+    Step: float[]
+    /// The Euclidean norm of the step.
+    Distance: float
+}
 
 /// The trials near a centre. A pool of fixed size follows the centre, so that no step reads the whole history.
 [<RequireQualifiedAccess>]

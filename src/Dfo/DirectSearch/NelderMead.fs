@@ -20,6 +20,7 @@ type InitialSimplex =
 /// How Nelder-Mead starts and moves.
 [<NoEquality; NoComparison>]
 type NelderMeadOptions = {
+    /// How the vertices of the first simplex are chosen.
     Initial: InitialSimplex
     /// The coefficients for n variables.
     Coefficients: int -> SimplexCoefficients

@@ -5,7 +5,12 @@ open Dfo.Numerics
 open Dfo.Samples
 
 /// A point to try, and the centre that it was made from.
-type Candidate = { Centre: float[]; Point: float[] }
+type Candidate = {
+    /// The point that the step was taken from.
+    Centre: float[]
+    /// Where the step ends, in the solver's variables.
+    Point: float[]
+}
 
 /// The points that a poll or a search would like to try, most promising first.
 type Proposal = State -> Eval<Candidate[]>

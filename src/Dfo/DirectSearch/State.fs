@@ -8,6 +8,7 @@ open Dfo.Numerics
 type Mesh = {
     /// The frame size of each variable at level 0.
     Scales: float[]
+    /// The spacing of each granular variable's values; 0 for a real one.
     Granularity: float[]
     /// ℓ of each variable. One level up halves the frame size and quarters the mesh size.
     Levels: int[]
@@ -23,14 +24,23 @@ type Mesh = {
             if step > 0.0 then step * max 1.0 (floor (size / step)) else size)
 
 /// A move from a centre to a trial that dominates.
-type Success = { From: float[]; To: Trial }
+type Success = {
+    /// The centre that the move began at.
+    From: float[]
+    /// The dominating trial that it reached.
+    To: Trial
+}
 
 /// The state of every direct search.
 [<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type State = {
+    /// The problem as the solver sees it.
     Setup: Setup
+    /// The number of iterations that are complete; 0 after the start.
     Iteration: int
+    /// The current mesh size and frame size of each variable.
     Mesh: Mesh
+    /// The incumbents, and the threshold on their infeasibility.
     Barrier: Barrier
     /// Of this iteration so far.
     Verdict: Verdict

@@ -6,6 +6,7 @@ open System.Globalization
 /// What a calibration can say of a parameter. Only an estimated one has a standard error.
 [<RequireQualifiedAccess>]
 type Determination =
+    /// The data determine it, so it has a standard error and an interval.
     | Estimated
     /// It lies on a bound, and the other errors hold with it there.
     | OnBound
@@ -15,6 +16,7 @@ type Determination =
     | Undetermined
     /// It is an integer, has steps or is one of a list, and the other errors hold with it as it is.
     | Discrete
+    /// The problem holds it at one value, so it was not fitted.
     | Fixed
     /// There are no errors at all: `Calibration.Remarks` says why.
     | Unknown

@@ -3,9 +3,11 @@ namespace Dfo
 /// How a limit stands at a point.
 [<RequireQualifiedAccess>]
 type LimitStatus =
+    /// The point satisfies it with room to spare.
     | Slack
     /// The point lies on it: within 0.1% of the distance that points had from it early in the run.
     | Active
+    /// The point breaks it by more than the feasibility tolerance, or at all if it is unrelaxable.
     | Violated
 
 /// A constraint or a bound at the best point, in the user's units and signs.
@@ -14,13 +16,17 @@ type LimitAtBest = {
     Name: string
     /// One of ≥, ≤ and =; or yes/no, for an answer that has no slope.
     Relation: string
+    /// The limit that `Value` is compared with; 0 for a constraint c(x) ≤ 0.
     Bound: float
+    /// The value of the output, the constraint or the variable at the best point.
     Value: float
     /// Of the value, under random noise; else NaN.
     StandardError: float
+    /// The unit from `NamedOutput.measuredIn`; empty if none was given.
     Unit: string
     /// Whether it is a bound of a variable.
     IsBound: bool
+    /// Whether the best point is inside the limit, on it or beyond it.
     Status: LimitStatus
     /// By how much the best objective changes for each unit that `Bound` rises. None for a limit that costs nothing since
     /// it is slack, and where the evaluations are too few to tell.
@@ -43,8 +49,11 @@ type RangeEnd =
 
 /// The model of the objective at one value of a variable, with all others at the best point.
 type SlicePoint = {
+    /// The value of the variable, in the user's units.
     At: float
+    /// The objective that the model predicts there, in the user's sign.
     Objective: float
+    /// The standard error of that prediction, in the objective's unit.
     StandardError: float
     /// Whether the models of the constraints hold there.
     IsFeasible: bool
@@ -52,6 +61,7 @@ type SlicePoint = {
 
 /// What one variable does near the best point, while all others stay there.
 type Influence = {
+    /// The variable's name in the problem.
     Variable: string
     /// Its value at the best point.
     Best: float
@@ -60,9 +70,11 @@ type Influence = {
     Importance: float option
     /// The least value that loses no more than 1% of the objective and breaks no limit.
     Lowest: float
+    /// What ends the range at `Lowest`.
     Below: RangeEnd
     /// The greatest such value.
     Highest: float
+    /// What ends the range at `Highest`.
     Above: RangeEnd
     /// As far as the evaluations reach; empty if they are too few.
     Slice: SlicePoint list
@@ -76,8 +88,11 @@ type Influence = {
 /// Whether as many evaluations again are likely to gain more than 1%.
 [<RequireQualifiedAccess>]
 type RunLonger =
+    /// The run was still gaining near its end.
     | Yes
+    /// The solver has converged, or the last part of the run gained next to nothing.
     | No
+    /// The run is too short, or its recent gains support neither answer.
     | CannotTell
 
     /// In words.
@@ -88,4 +103,9 @@ type RunLonger =
         | CannotTell -> "cannot tell"
 
 /// Whether to run longer, and why.
-type Prospect = { RunLonger: RunLonger; Reason: string }
+type Prospect = {
+    /// Whether as many evaluations again are likely to gain more than 1%. It cannot foresee a better minimum elsewhere.
+    RunLonger: RunLonger
+    /// The evidence for that answer in words, such as what the last part of the run gained.
+    Reason: string
+}

@@ -59,6 +59,7 @@ module Degree =
 
 /// How to fit.
 type FitOptions = {
+    /// Which terms the polynomial has, and so how many coefficients are fitted.
     Degree: Degree
     /// The unit of each variable, in which norms are taken. Without it they all have the same.
     Units: float[] option

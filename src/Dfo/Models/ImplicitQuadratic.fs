@@ -49,7 +49,7 @@ module ImplicitQuadratic =
     let changeAt (step: float[]) (quadratic: ImplicitQuadratic) : float =
         Vec.dot quadratic.Slope step + 0.5 * bendAlong step quadratic
 
-    /// q(s).
+    /// The value q(s) at a step s from the quadratic's origin.
     let valueAt (step: float[]) (quadratic: ImplicitQuadratic) : float =
         quadratic.Value + changeAt step quadratic
 

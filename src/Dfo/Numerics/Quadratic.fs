@@ -1,7 +1,14 @@
 namespace Dfo.Numerics
 
 /// q(s) = Constant + Gradientᵀs + ½ sᵀ Hessian s, with a symmetric Hessian.
-type Quadratic = { Constant: float; Gradient: float[]; Hessian: float[][] }
+type Quadratic = {
+    /// The value at s = 0.
+    Constant: float
+    /// The first derivatives at s = 0.
+    Gradient: float[]
+    /// The second derivatives, as the rows of a full symmetric matrix.
+    Hessian: float[][]
+}
 
 /// What models produce and subproblem solvers consume.
 [<RequireQualifiedAccess>]
@@ -33,11 +40,11 @@ module Quadratic =
         else
             Mat.apply quadratic.Hessian step
 
-    /// q(s).
+    /// The value q(s) at a step s from the quadratic's origin.
     let valueAt (step: float[]) (quadratic: Quadratic) : float =
         quadratic.Constant + Vec.dot quadratic.Gradient step + 0.5 * Vec.dot step (bend step quadratic)
 
-    /// ∇q(s).
+    /// The gradient at a step s: ∇q(s) = Gradient + Hessian s.
     let gradientAt (step: float[]) (quadratic: Quadratic) : float[] =
         Vec.add quadratic.Gradient (bend step quadratic)
 

@@ -32,7 +32,7 @@ module Vec =
         result[index] <- value
         result
 
-    /// xᵀy.
+    /// The inner product xᵀy of two vectors of the same length.
     let dot (x: float[]) (y: float[]) : float =
         Lanes.require x.Length y
         Lanes.dotBetween 0 x.Length x y

@@ -5,6 +5,7 @@ open System
 /// What an observer is told after each evaluation.
 [<NoEquality; NoComparison>]
 type Progress = {
+    /// The evaluation that this report is about.
     Latest: Evaluation
     /// The best evaluation up to the end of the latest one's batch.
     Best: Evaluation option
@@ -12,7 +13,9 @@ type Progress = {
     Evaluations: int
     /// The calls of the surrogate so far.
     SurrogateEvaluations: int
+    /// The limit of `Stop.evaluations`; `None` if the stop rule sets none.
     Budget: int option
+    /// The run's wall-clock time so far.
     Elapsed: TimeSpan
     /// What the solver has said since the last report.
     Notes: Note list

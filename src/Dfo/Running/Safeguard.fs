@@ -11,7 +11,7 @@ module Safeguard =
     /// The failures in a row after which `dfo run` checks.
     let usualStreak: int = 5
 
-    /// After so many failures in a row, checks a point that worked before, and another if that fails. If both fail,
+    /// After `failures` failures in a row, checks a point that worked before, and another if that fails. If both fail,
     /// the machine is at fault: the failures are taken back, from the budget and the journal too, and the run ends
     /// as `StopReason.Faulted`. An observer has heard of them by then.
     let checkAfter (failures: int) (problem: Problem) : Problem =

@@ -5,9 +5,10 @@ open System.IO
 open System.Threading.Tasks
 open Dfo.Journaling
 
-/// How to run.
+/// The settings of a run besides its solver and stop rule. Copy `RunOptions.defaults` with `with`.
 [<NoEquality; NoComparison>]
 type RunOptions = {
+    /// Seeds the solver's random choices. In rounds, the same seed and jobs give the same run.
     Seed: int
     /// How many calls of the blackbox run at once. Above 1, it must be safe to call from several threads.
     Jobs: int
@@ -49,8 +50,17 @@ module Solve =
 
             reraise ()
 
-    /// Begins a run, or takes it up from its journal, and evaluates nothing. Answer it with its `Ask` and `Tell`,
-    /// or leave that to `complete`.
+    /// <summary>Begins a run, or takes it up from its journal, and evaluates nothing. Answer it with its <c>Ask</c> and
+    /// <c>Tell</c>, or leave that to <c>complete</c>. Dispose of it to release the journal.</summary>
+    /// <param name="options">The seed, jobs, observer, journal and earlier evaluations.</param>
+    /// <param name="solver">The method, such as <c>Solver.auto</c>.</param>
+    /// <param name="stop">When to end, such as <c>Stop.evaluations 200</c>. The run also ends at convergence.</param>
+    /// <param name="problem">What to optimize. Its blackbox may be <c>Simulation.byHand</c>.</param>
+    /// <example><code>
+    /// use run = problem |> Solve.start RunOptions.defaults Solver.auto (Stop.evaluations 20)
+    /// while not run.IsFinished do
+    ///     run.Tell [ for x in run.Ask() -> Outcome.Values [| x[0] * x[0] |] ]
+    /// </code></example>
     let start (options: RunOptions) (solver: Solver) (stop: Stop) (problem: Problem) : OpenRun =
         let width = Int32.CreateSaturating(int64 options.Jobs * int64 (Problem.blockSize problem))
         let settings: SessionOptions = { Seed = options.Seed; Width = width; Earlier = options.Earlier }
@@ -71,7 +81,7 @@ module Solve =
                 yield! dispatcher.Collect()
         }
 
-    /// Evaluates what a run asks for, to its end.
+    /// Evaluates what an open run asks for until it ends, and returns its result.
     let complete (run: OpenRun) : Result =
         follow run |> Seq.iter ignore
         Session.result run.Session
@@ -88,17 +98,35 @@ module Solve =
     /// Runs a session to its end.
     let finish (session: Session) : Result = complete (opened session)
 
-    /// Optimizes, with options.
+    /// <summary>Like <c>run</c>, with options such as parallel jobs or a journal to continue from.</summary>
+    /// <param name="options">The seed, jobs, observer, journal and earlier evaluations.</param>
+    /// <param name="solver">The method, such as <c>Solver.auto</c>.</param>
+    /// <param name="stop">When to end, such as <c>Stop.evaluations 200</c>. The run also ends at convergence.</param>
+    /// <param name="problem">What to optimize, as stated with the <c>Problem</c> module.</param>
+    /// <example><code>
+    /// let options = { RunOptions.defaults with Jobs = 4; Journal = Some(Journal.at "beam.journal") }
+    /// let result = problem |> Solve.runWith options Solver.auto (Stop.evaluations 500)
+    /// </code></example>
     let runWith (options: RunOptions) (solver: Solver) (stop: Stop) (problem: Problem) : Result =
         Dispatcher.RequireFunction problem
         use run = start options solver stop problem
         complete run
 
-    /// Minimizes or maximizes the problem with the solver until the stop rule holds or the solver converges.
+    /// <summary>Runs the solver on the problem, one evaluation at a time and with seed 0, until the stop rule holds or
+    /// the solver converges. Returns the best feasible point, or else the least infeasible one, with the history and
+    /// the reason for stopping.</summary>
+    /// <param name="solver">The method, such as <c>Solver.auto</c>.</param>
+    /// <param name="stop">When to end, such as <c>Stop.evaluations 200</c>. The run also ends at convergence.</param>
+    /// <param name="problem">What to optimize, as stated with the <c>Problem</c> module.</param>
+    /// <example><code>
+    /// let problem = Problem.minimize (fun x -> (x[0] - 1.0) ** 2.0 + abs x[1]) [| 3.0; 1.0 |]
+    /// let result = problem |> Solve.run Solver.auto (Stop.evaluations 200)
+    /// printfn "%g at %A" result.Objective result.X
+    /// </code></example>
     let run (solver: Solver) (stop: Stop) (problem: Problem) : Result =
         runWith RunOptions.defaults solver stop problem
 
-    /// `refine`, with options.
+    /// `refine` with a seed, jobs, an observer or a journal.
     let refineWith
         (options: RunOptions)
         (solver: Solver)
@@ -111,8 +139,16 @@ module Solve =
         Front.focusing preference result result.Problem
         |> runWith { options with Earlier = options.Earlier @ history } solver stop
 
-    /// Improves the design that a preference picks from a front: see `Front.focusing`. All evaluations of the result are
-    /// reused, at no cost to the budget. The new result has that design as its best point, and the whole front too.
+    /// <summary>Improves the design that a preference picks from a front: see <c>Front.focusing</c>. The new result has
+    /// that design as its best point, and the whole front too.</summary>
+    /// <param name="solver">Any solver for one objective.</param>
+    /// <param name="stop">When to end. Only the new evaluations count against its budget.</param>
+    /// <param name="preference">The limits and weights of the objectives, by their names.</param>
+    /// <param name="result">A run with several objectives. All its evaluations are reused.</param>
+    /// <example><code>
+    /// let light = Preference.balanced |> Preference.limiting "mass" 9.0
+    /// let refined = result |> Solve.refine Solver.auto (Stop.evaluations 30) light
+    /// </code></example>
     let refine (solver: Solver) (stop: Stop) (preference: Preference) (result: Result) : Result =
         refineWith RunOptions.defaults solver stop preference result
 
@@ -135,7 +171,17 @@ module Solve =
 
         Task.Run<Result> loop
 
-    /// Optimizes without blocking a thread while an asynchronous blackbox works.
+    /// <summary>Like <c>run</c>, but returns a task, and blocks no thread while an asynchronous blackbox
+    /// works.</summary>
+    /// <param name="solver">The method, such as <c>Solver.auto</c>.</param>
+    /// <param name="stop">When to end, such as <c>Stop.evaluations 200</c>. The run also ends at convergence.</param>
+    /// <param name="problem">What to optimize, as stated with the <c>Problem</c> module.</param>
+    /// <example><code>
+    /// task {
+    ///     let! result = problem |> Solve.runAsync Solver.auto (Stop.evaluations 200)
+    ///     return result.X
+    /// }
+    /// </code></example>
     let runAsync (solver: Solver) (stop: Stop) (problem: Problem) : Task<Result> =
         runWithAsync RunOptions.defaults solver stop problem
 
@@ -171,6 +217,14 @@ module Solve =
             | None, _ -> ()
         }
 
-    /// `statesWith` the default options.
+    /// <summary>The solver's state after its start and after each iteration: <c>statesWith</c> under the default
+    /// options. The sequence evaluates only as far as you read, and only once.</summary>
+    /// <param name="solver">The method, whose type decides the type of the states.</param>
+    /// <param name="stop">When to end, such as <c>Stop.evaluations 200</c>. The run also ends at convergence.</param>
+    /// <param name="problem">What to optimize, as stated with the <c>Problem</c> module.</param>
+    /// <example><code>
+    /// let fifth = problem |> Solve.states Solver.orthomads (Stop.evaluations 200) |> Seq.item 5
+    /// let mesh = fifth.Inner.Mesh
+    /// </code></example>
     let states (solver: Solver<'State>) (stop: Stop) (problem: Problem) : 'State seq =
         statesWith RunOptions.defaults solver stop problem

@@ -19,10 +19,10 @@ module Solver =
     let private twoPhase (solver: Solver<'State>) : Solver<Wrapped<'State>> =
         LinearConstraints.around LinearConstraints.twoPhase solver
 
-    /// The default.
+    /// The default: a portfolio of trust-region and direct-search phases, with restarts. It treats every problem.
     let auto: Solver<Wrapped<AutoState>> = Auto.create Auto.phases
 
-    /// MADS with everything on.
+    /// MADS with its model and simplex searches, for nonsmooth, noisy or failing simulations.
     let mads: Solver<Wrapped<DirectSearch.State>> =
         { Walls.madsOptions with Searches = PastFailures.search :: Walls.madsOptions.Searches }
         |> Mads.createAround Walls.madsOptions
@@ -33,7 +33,7 @@ module Solver =
     let madsVns: Solver<Wrapped<DirectSearch.State>> =
         Mads.createWithVns Mads.vnsDefaults Walls.madsOptions |> converted
 
-    /// PSD-MADS, asynchronous.
+    /// PSD-MADS, asynchronous: MADS in small random subspaces side by side, for many variables and many jobs.
     let psdMads: Solver<Wrapped<PsdMadsState>> = PsdMads.create PsdMads.defaults |> converted
 
     /// DMulti-MADS: a direct search for the front of several objectives.
@@ -61,14 +61,14 @@ module Solver =
     /// Nelder-Mead, with adaptive coefficients and restarts.
     let nelderMead: Solver<Wrapped<NelderMeadState>> = NelderMead.create NelderMead.defaults |> twoPhase
 
-    /// Powell's UOBYQA.
+    /// Powell's UOBYQA: full quadratic models, for smooth problems in few variables.
     let uobyqa: Solver<Wrapped<Powell.State>> = Uobyqa.create Uobyqa.defaults |> converted
 
     /// UOBYQA as Lakhmiri gives it.
     let uobyqaPublished: Solver<Wrapped<Powell.State>> =
         Uobyqa.publishedWith Powell.BallSearch.peakByEigenvector |> converted
 
-    /// Langouët and Sinoquet's SQA.
+    /// Langouët and Sinoquet's SQA: quadratic models on few points, for smooth problems with known constraints.
     let sqa: Solver<Wrapped<Powell.State>> = Sqa.create Sqa.defaults |> converted
 
     /// Peyrega's derivative-free trust region.

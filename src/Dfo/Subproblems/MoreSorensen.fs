@@ -5,7 +5,12 @@ open Dfo.Numerics
 
 /// A global minimizer in a ball, and the λ ≥ 0 that proves it: (H + λI) Step = −g with H + λI positive semidefinite,
 /// and λ = 0 unless the step is on the boundary.
-type BallOptimum = { Step: float[]; Multiplier: float }
+type BallOptimum = {
+    /// The minimizer, measured from the ball's centre.
+    Step: float[]
+    /// λ, the Lagrange multiplier of the ball's constraint; 0 for a step inside the ball.
+    Multiplier: float
+}
 
 /// The trust-region subproblem solved exactly, in O(n³): Moré and Sorensen's iteration in the eigenvectors of the
 /// Hessian (Lakhmiri 4.2.3).

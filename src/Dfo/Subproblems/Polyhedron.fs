@@ -5,22 +5,35 @@ open Dfo
 open Dfo.Numerics
 
 /// A row of a polyhedron: Normalᵀx = Offset, or ≤ Offset.
-type Hyperplane = { Normal: float[]; Offset: float }
+type Hyperplane = {
+    /// One coefficient for each variable. For an inequality it points out of the polyhedron.
+    Normal: float[]
+    /// The right-hand side: the value of Normalᵀx on the plane.
+    Offset: float
+}
 
 /// The points within the bounds, which may be infinite or equal, that satisfy all the rows.
 type Polyhedron = {
+    /// The least value of each variable; −∞ for no bound.
     LowerBounds: float[]
+    /// The greatest value of each variable; +∞ for no bound.
     UpperBounds: float[]
+    /// The constraints Normalᵀx = Offset.
     EqualityRows: Hyperplane[]
+    /// The constraints Normalᵀx ≤ Offset.
     InequalityRows: Hyperplane[]
 }
 
 /// Names one constraint of a polyhedron by its index.
 [<RequireQualifiedAccess>]
 type RowName =
+    /// The lower bound of the variable at this index, from 0.
     | LowerBound of variable: int
+    /// The upper bound of the variable at this index, from 0.
     | UpperBound of variable: int
+    /// The row at this index of `EqualityRows`, from 0.
     | Equality of row: int
+    /// The row at this index of `InequalityRows`, from 0.
     | Inequality of row: int
 
 /// Builds and measures polyhedra. `DualActiveSet.nearestPoint` projects on one.

@@ -2,7 +2,14 @@ namespace Dfo.Subproblems
 
 /// Lagrange multipliers, with ∇q + OfBounds + Σ OfEqualities[i] aᵢ + Σ OfInequalities[j] aⱼ = 0.
 /// Those of inequalities are ≥ 0; a bound's is ≥ 0 at the upper end and ≤ 0 at the lower.
-type Multipliers = { OfBounds: float[]; OfEqualities: float[]; OfInequalities: float[] }
+type Multipliers = {
+    /// One for each variable; 0 where neither of its bounds is active.
+    OfBounds: float[]
+    /// One for each equality row, in order, and of either sign.
+    OfEqualities: float[]
+    /// One for each inequality row, in order; 0 where the row is not active.
+    OfInequalities: float[]
+}
 
 /// How a linear or quadratic program ended.
 [<RequireQualifiedAccess>]

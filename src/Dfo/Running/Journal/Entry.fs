@@ -4,6 +4,7 @@ open System
 
 /// Where a run keeps its evaluations, and what they are evaluations of. Make one with `Journal.at`.
 type Journal = {
+    /// The journal's file. A run creates it, or continues from it if it exists.
     Path: string
     /// Names the problem. A journal under another name is refused.
     Name: string

@@ -9,7 +9,9 @@ open Dfo.Journaling
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Journal =
 
-    /// The journal in this file. If the file exists, a run continues from it.
+    /// <summary>Names the file in which a run stores its evaluations. Nothing is opened until the run starts.</summary>
+    /// <param name="path">The file. If it exists, a run continues from it.</param>
+    /// <example><code>{ RunOptions.defaults with Journal = Some(Journal.at "beam.journal") }</code></example>
     let at (path: string) : Journal = { Path = path; Name = ""; Program = "" }
 
     let private reading (read: FileStream -> 'T) (path: string) : 'T =
@@ -121,8 +123,11 @@ module Journal =
                 "some evaluations break the latest bounds, grid or known constraints, and cannot be the best"
             |> result header archive ledger
 
-    /// `readRun`, with a history that also has the evaluations that the latest bounds, grid or known constraints
-    /// rule out. None of those is the best.
+    /// <summary>The result of a journal's latest run, also while it goes on. Unlike <c>readRun</c>, its history also
+    /// has the evaluations that the latest bounds, grid or known constraints rule out. None of those is the
+    /// best.</summary>
+    /// <param name="path">The file. Raises <c>JournalException</c> if it cannot be read.</param>
+    /// <example><code>let bestSoFar = (Journal.read "beam.journal").X</code></example>
     let read (path: string) : Result = wholeHistory (load None path)
 
     /// `read`, for evaluations that are to be used with this problem: the journal of a different one is refused.

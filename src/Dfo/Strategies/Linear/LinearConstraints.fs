@@ -10,14 +10,15 @@ open Dfo.Subproblems
 type Phases =
     /// One converter throughout.
     | One
-    /// The two-phase method (Peyrega, 4.5.4). After so many times n + 1 evaluations, or once it has converged,
+    /// The two-phase method (Peyrega, 4.5.4). After `gradients` × (n + 1) evaluations, or once it has converged,
     /// the solver starts again from its best point under BN, with a basis and scales that suit that point.
     | Two of gradients: int
 
 /// How to remove linear equalities.
 type LinearOptions = {
-    /// That of the first phase, if there are two.
+    /// The change of variables that removes the equalities; that of the first phase, if there are two.
     Converter: Converter
+    /// Whether the run keeps that converter, or changes to BN in a second phase.
     Phases: Phases
 }
 

@@ -50,7 +50,7 @@ type Situation = internal {
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Situation =
 
-    /// The problem.
+    /// The whole problem, as the portfolio was told it.
     let setup (situation: Situation) : Setup = situation.Setup
 
     /// The best trial so far.
@@ -146,7 +146,7 @@ module Phase =
     let internal gradients (count: int) (setup: Setup) : int =
         count * int (float (Setup.dimension setup + 1) * Batch.patience setup)
 
-    /// Ends the phase when so many times n + 1 evaluations have not gained this share of the objective.
+    /// Ends the phase when `within` × (n + 1) evaluations have improved the objective by less than the fraction `gain`.
     let needing (gain: float) (within: int) (phase: Phase) : Phase = {
         phase with
             Pace = fun situation _ -> Pace.create gain (gradients within situation.Setup)
@@ -182,7 +182,7 @@ module Phase =
             IsDue = fun situation -> phase.IsDue situation && condition situation
     }
 
-    /// Lets it run up to so many times after each gain.
+    /// Sets the most times that the phase may run after each gain.
     let upTo (tries: int) (phase: Phase) : Phase = { phase with MostTries = tries }
 
     /// Runs it again and again, but only when no other phase is due.

@@ -7,9 +7,11 @@ open Dfo.TrustRegion.Peyrega
 /// The parts of DFTR.
 [<NoEquality; NoComparison>]
 type DftrOptions = {
+    /// How many new evaluations go to the models at each iteration.
     Sampling: SampleRule
     /// Only the primary degree matters here.
     Models: ModelChoice
+    /// When the trust region grows or shrinks, and by what factors.
     Radii: RadiusRule
 }
 

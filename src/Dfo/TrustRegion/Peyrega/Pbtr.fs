@@ -9,10 +9,13 @@ open Dfo.TrustRegion.Peyrega
 type PbtrOptions = {
     /// Around the primary incumbent.
     Sampling: SampleRule
+    /// Whether the models around each incumbent are quadratic or linear.
     Models: ModelChoice
     /// Solves the subproblems.
     Subproblem: QcqpSolver
+    /// When the trust regions grow or shrink, and by what factors.
     Radii: RadiusRule
+    /// How far h_max falls after an improving iteration.
     Threshold: ThresholdRule
     /// `Steps.speculate` or `Stage.skip`.
     LineSearch: Stage<State>

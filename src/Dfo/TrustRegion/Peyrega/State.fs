@@ -97,7 +97,7 @@ type State = internal {
 
     /// The best trial with values, by `Trial.order`.
     member this.Incumbent: Trial = this.Best
-    /// h_max.
+    /// h_max: a trial with a greater infeasibility cannot be an incumbent.
     member this.Threshold: float = this.Barrier.Threshold
     member private this.Display: string = this.ToString()
 

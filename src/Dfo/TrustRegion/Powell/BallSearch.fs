@@ -6,7 +6,14 @@ open Dfo.Subproblems
 
 /// A ball, and the known constraints that its centre satisfies.
 [<NoEquality; NoComparison>]
-type Neighbourhood = { Known: KnownSet; Middle: float[]; Reach: float }
+type Neighbourhood = {
+    /// The bounds and known constraints that a step must respect.
+    Known: KnownSet
+    /// The centre of the ball, which steps are measured from.
+    Middle: float[]
+    /// The radius of the ball: the longest step allowed.
+    Reach: float
+}
 
 /// Looks for a point of the neighbourhood where a quadratic of the step from its middle is low, or large in size.
 type BallSearch = Neighbourhood -> ImplicitQuadratic -> float[]

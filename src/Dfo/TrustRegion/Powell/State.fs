@@ -10,6 +10,7 @@ open Dfo.Geometry
 type Move = {
     /// Where it ended, in the chart.
     Target: float[]
+    /// The Euclidean length of the step, in the chart.
     Length: float
     /// The model's change along it.
     Predicted: float
@@ -32,11 +33,13 @@ type Phase =
     | Resolved
     /// The points no longer determine a model.
     | Degenerate
+    /// The method has ended: it reached the final resolution, diverged, or found no point with values.
     | Finished
 
 /// The state of UOBYQA and SQA. Lengths are in the chart's coordinates.
 [<NoEquality; NoComparison; StructuredFormatDisplay("{Display}")>]
 type State = {
+    /// The coordinates in which the trust region is a ball.
     Chart: Chart
     /// The points and the model of the objective. The centre is the best point.
     Set: InterpolationSet
@@ -46,6 +49,7 @@ type State = {
     Radius: float
     /// ρ ≤ Δ, the distance that points keep from each other.
     Resolution: float
+    /// How far the current iteration has come, which decides the stage that acts next.
     Phase: Phase
     /// The other points of the latest batch, with their values in the model's unit. The set has yet to take them in.
     Others: (float[] * float) list
