@@ -21,7 +21,7 @@ let private ofAuto (suite: string) : Cell list =
         |> Curve.at infinity
 
     [
-        Cell.Text $"`{suite}`"
+        Cell.Text suite
         score (Score.within comparison Solver.auto)
         score best
         Cell.Text peer
@@ -30,10 +30,10 @@ let private ofAuto (suite: string) : Cell list =
     ]
 
 let private rows (suites: string list) (solvers: (string * string list) list) : Table = {
-    Headings = "solver" :: [ for suite in suites -> $"`{suite}`" ]
+    Headings = "solver" :: suites
     Rows = [
         for name, treated in solvers ->
-            Cell.Text $"`{name}`"
+            Cell.Text name
             :: [
                 for suite in suites ->
                     if List.contains suite treated then
@@ -48,7 +48,7 @@ let print () : unit =
     let show (table: Table) = printfn "%s" (Table.toMarkdown table)
 
     show {
-        Headings = [ "suite"; "`auto`"; "best peer"; "which"; "best peer for each problem"; "unsolved by `auto`" ]
+        Headings = [ "suite"; "auto"; "best peer"; "which"; "best peer for each problem"; "unsolved by auto" ]
         Rows = List.map ofAuto (exact @ others)
     }
 
@@ -76,3 +76,21 @@ let print () : unit =
             "dmulti-mads", [ "pareto" ]
         ]
     )
+
+    let varied = List.except [ "linear" ] exact
+
+    let against (name: string) (change: Suite -> Suite) =
+        Cell.Text name
+        :: [
+            for suite in varied |> List.map (Suites.tryFindSuite >> Result.defaultWith invalidOp >> change) ->
+                let comparison = Experiment.ofSuites [ Solver.auto ] [ suite ] |> Experiment.run |> Comparison.ofRecord
+                score (Score.within comparison Solver.auto)
+        ]
+
+    show {
+        Headings = "" :: varied
+        Rows = [
+            against "as published" id
+            against "varied" (Variation.ofSuite [ Variation.find "start"; Variation.find "scale" ] 1)
+        ]
+    }

@@ -45,6 +45,13 @@ let faultsOf (id: string) (path: string) : string list = [
         if not (files.ContainsKey name) then
             $"{id} lacks {name}"
 
+    if id <> "Dfo.Cli" && id <> "Dfo.Interactive" then
+        use archive = ZipFile.OpenRead path
+
+        for framework in [ "net8.0"; "net10.0" ] do
+            if isNull (archive.GetEntry $"lib/{framework}/{id}.dll") then
+                $"{id} is not built for {framework}"
+
     if not (symbols.ContainsKey $"{id}.pdb") then
         $"{id} lacks symbols"
 

@@ -1,7 +1,7 @@
 namespace Dfo.CSharp;
 
 /// <summary>What one evaluation gave: values, or a failure with its cause.</summary>
-public sealed class EvaluationOutcome
+public sealed partial class EvaluationOutcome
 {
     private readonly Outcome core;
 

@@ -15,7 +15,7 @@ namespace Dfo.CSharp;
 ///     .SubjectTo(x => x[0] * x[0] + x[1] * x[1] - 1);
 /// </code>
 /// </example>
-public sealed class OptimizationProblem
+public sealed partial class OptimizationProblem
 {
     private OptimizationProblem(Problem core) => Core = core;
 

@@ -5,7 +5,7 @@ namespace Dfo.CSharp;
 /// The function gets its own copy of the point. An exception, NaN or a wrong number of values is a failed evaluation,
 /// and the run goes on; only <see cref="BlackboxUnavailableException"/> ends it.
 /// </remarks>
-public sealed class Simulator
+public sealed partial class Simulator
 {
     private Simulator(Simulation core) => Core = core;
 
@@ -54,7 +54,7 @@ public sealed class Simulator
         return new(SimulationModule.ofBlock(OutputTypes.ToCore(constraints), size, call));
     }
 
-    /// <summary>No function at all: you evaluate, and answer with <see cref="OptimizationSession.Tell"/>.</summary>
+    /// <summary>No function at all: you evaluate, and answer with <see cref="OptimizationSession.Tell(IEnumerable{EvaluationOutcome})"/>.</summary>
     /// <param name="constraints">The types of the outputs that follow the objective.</param>
     public static Simulator ByHand(params IEnumerable<ConstraintType> constraints) =>
         new(SimulationModule.byHand(OutputTypes.ToCore(constraints)));

@@ -1,7 +1,7 @@
 namespace Dfo.CSharp;
 
 /// <summary>Something that a simulation returns, by name, and what is asked of it, in its own unit and sign.</summary>
-/// <remarks>Give them all to <see cref="OptimizationProblem.WithOutputs"/>. Each method returns a changed copy.</remarks>
+/// <remarks>Give them all to <see cref="OptimizationProblem.WithOutputs(IEnumerable{SimulatorOutput})"/>. Each method returns a changed copy.</remarks>
 public sealed class SimulatorOutput
 {
     private SimulatorOutput(string parameter, Func<NamedOutput> build) => Core = Arguments.Checked(parameter, build);

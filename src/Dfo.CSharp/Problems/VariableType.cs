@@ -3,7 +3,7 @@ using Microsoft.FSharp.Collections;
 namespace Dfo.CSharp;
 
 /// <summary>The values that a variable may take within its bounds.</summary>
-public sealed class VariableType
+public sealed partial class VariableType
 {
     private VariableType(Variable core) => Core = core;
 

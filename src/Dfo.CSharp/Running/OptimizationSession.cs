@@ -4,7 +4,7 @@ namespace Dfo.CSharp;
 
 /// <summary>Ask and tell: a run whose points you evaluate yourself. See <see cref="Optimizer.StartSession"/>.</summary>
 /// <remarks>It is for one thread at a time. Dispose of it to release its journal; a later session goes on from there.</remarks>
-public sealed class OptimizationSession : IDisposable
+public sealed partial class OptimizationSession : IDisposable
 {
     private readonly OpenRun run;
     private bool isDisposed;

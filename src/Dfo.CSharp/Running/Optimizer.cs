@@ -12,7 +12,7 @@ namespace Dfo.CSharp;
 /// var result = new Optimizer().WithStop(StopRule.Evaluations(500)).WithJobs(4).Solve(problem);
 /// </code>
 /// </example>
-public sealed class Optimizer
+public sealed partial class Optimizer
 {
     /// <summary>The default solver, with seed 0 and one evaluation at a time, until it converges.</summary>
     public Optimizer()

@@ -4,7 +4,7 @@ namespace Dfo.CSharp;
 
 /// <summary>When to end a run. A run also ends when its solver converges.</summary>
 /// <remarks>A limit that cannot be met, such as a budget of zero, throws <see cref="ArgumentOutOfRangeException"/>.</remarks>
-public sealed class StopRule
+public sealed partial class StopRule
 {
     internal StopRule(Stop core) => Core = core;
 

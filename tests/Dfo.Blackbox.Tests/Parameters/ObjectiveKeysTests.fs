@@ -56,7 +56,7 @@ let tests =
             for attempt, cause in
                 [
                     (fun () -> two [ "F_TARGET 3" ]), "F_TARGET: a target is a value of one objective"
-                    (fun () -> two [ "NOISY yes" ]), "lucky draws"
+                    (fun () -> two [ "NOISY yes" ]), "low by chance"
                     (fun () -> two [ "NM_OPTIMIZATION yes" ]), "cannot treat several objectives"
                     (fun () -> read [ origin; "DMULTIMADS_OPTIMIZATION yes" ]), "OBJ twice"
                     (fun () -> read [ origin; "MULTI_OVERALL_BB_EVAL 9" ]), "OBJ twice"

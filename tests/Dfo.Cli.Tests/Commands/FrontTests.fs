@@ -59,7 +59,7 @@ let tests =
                 [
                     "\"objectives\":0", "a count from 1"
                     "\"objectives\":[\"up\"]", "minimize or maximize"
-                    "\"objectives\":2,\"noisy\":true", "lucky draws"
+                    "\"objectives\":2,\"noisy\":true", "low by chance"
                     "\"objectives\":2,\"target\":1", "a target"
                     "\"objectives\":2,\"weights\":{\"f1\":2}", "name its journal"
                 ] do

@@ -89,7 +89,7 @@ let private reporting =
         }
 
         test "is refused for what cannot have a front" {
-            refused "lucky draws" (fun () -> solve Solver.auto 9 (Problem.noisy twoBowls))
+            refused "low by chance" (fun () -> solve Solver.auto 9 (Problem.noisy twoBowls))
             refused "calibration cannot have several" (fun () -> solve Solver.auto 9 (Problem.withResiduals 2 twoBowls))
 
             refused "a target is a value of one" (fun () ->
