@@ -24,7 +24,7 @@ let simulate (infection: float) (recovery: float) (firstCases: float) =
 let result =
     Problem.calibrate counted (fun x -> simulate x[0] x[1] x[2]) [| 1.0; 0.2; 5.0 |]
     |> Problem.withDeviations (counted |> Array.map (fun count -> 0.05 * count))
-    |> Problem.observedAt "day" [ 1.0 .. float counted.Length ]
+    |> Problem.withAbscissa "day" [ 1.0 .. float counted.Length ]
     |> Problem.within [| 0.1; 0.05; 0.5 |] [| 5.0; 2.0; 20.0 |]
     |> Problem.namingVariables [ "infection rate"; "recovery rate"; "first cases" ]
     |> Solve.run Solver.auto (Stop.evaluations 60)

@@ -85,7 +85,7 @@ let rangeChecks (test: TestProblem) (result: Result) = [
     let names, kinds = Problem.variableNames result.Problem, Problem.constraints result.Problem
 
     for variable in result.Explanation.Variables do
-        let i = System.Array.IndexOf(names, variable.Variable)
+        let i = System.Array.IndexOf(names, variable.Name)
 
         let holds (value: float) =
             let values = valuesAt test (Array.updateAt i value result.X)

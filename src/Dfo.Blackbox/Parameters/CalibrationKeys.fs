@@ -136,9 +136,9 @@ module internal CalibrationKeys =
                 Problem.withResiduals count
                 >> Option.foldBack Problem.fitting measured
                 >> Option.foldBack Problem.withDeviations deviations
-                >> Option.foldBack (fun (name, values: float[]) -> Problem.observedAt name values) abscissa
+                >> Option.foldBack (fun (name, values: float[]) -> Problem.withAbscissa name values) abscissa
                 >> Option.foldBack withLoss (Entry.single [ "LOSS_FUNCTION" ] entries)
-                >> Option.foldBack Problem.estimatingErrors (Entry.setting [ "STANDARD_ERRORS" ] entries)
+                >> Option.foldBack Problem.withStandardErrors (Entry.setting [ "STANDARD_ERRORS" ] entries)
             Warnings = []
         }
 

@@ -86,7 +86,7 @@ module internal OutputSettings =
             Setting.whole 1 Int32.MaxValue setting
 
     let read (table: Setting) : OutputSource =
-        let demands = [ "goal"; "min"; "max"; "equals"; "unrelaxable"; "data"; "deviations"; "against"; "unit" ]
+        let demands = [ "goal"; "min"; "max"; "equals"; "unrelaxable"; "data"; "deviations"; "abscissa"; "unit" ]
         Setting.allow ("file" :: readerKeys @ [ "index"; "occurrence"; "optional" ] @ demands) table
         let output, reader = stated table, readerOf table
 
@@ -99,7 +99,7 @@ module internal OutputSettings =
                 "optional", not output.IsNeeded, "is for an output without a goal, a limit or data"
                 "unrelaxable", output.Least.IsSome || output.Most.IsSome, "needs min or max"
                 "deviations", output.IsFitted, "needs data"
-                "against", output.IsFitted, "needs data"
+                "abscissa", output.IsFitted, "needs data"
             ] do
             if not isSuited then
                 Setting.tryFind key table |> Option.iter (Setting.refuse $"this key {suited}")
@@ -150,4 +150,4 @@ module internal OutputSettings =
             problem
             |> Problem.withOutputs (List.map snd all)
             |> Option.foldBack (snd >> Problem.withDeviations) (tryAlongData ("deviations", notPositive) fitted)
-            |> Option.foldBack ((<||) Problem.observedAt) (tryAlongData ("against", (fun _ -> None)) fitted))
+            |> Option.foldBack ((<||) Problem.withAbscissa) (tryAlongData ("abscissa", (fun _ -> None)) fitted))

@@ -112,7 +112,7 @@ module internal RunSettings =
                     Problem.withLoss
                         (Loss.ofName (Setting.text one) (Setting.optional Setting.positive "threshold" run))
                         problem
-                | "standard_errors" -> Problem.estimatingErrors (Setting.flag one) problem
+                | "standard_errors" -> Problem.withStandardErrors (Setting.flag one) problem
                 | _ -> problem)
 
         List.fold add problem (Setting.members run)

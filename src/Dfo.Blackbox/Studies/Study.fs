@@ -87,7 +87,7 @@ type Study
     override this.ToString() : string = $"{path}: {this.Problem}"
 
 /// What was read for one output in a trial run.
-[<NoComparison>]
+[<RequireQualifiedAccess; NoComparison>]
 type Reading = {
     /// The output as the study declares it, with its goal and limits.
     Output: NamedOutput
@@ -100,7 +100,7 @@ type Reading = {
 }
 
 /// One evaluation of a study's start, outside any run and any journal.
-[<NoComparison>]
+[<RequireQualifiedAccess; NoComparison>]
 type TrialRun = {
     /// The point that was evaluated, with a value for each variable.
     Start: float[]
@@ -250,7 +250,7 @@ module Study =
         use limited = CancellationTokenSource.CreateLinkedTokenSource token
         study.Problem.Timeout |> Option.iter limited.CancelAfter
 
-        let reading (source: OutputSource) (found: Result<float[], string>) = {
+        let reading (source: OutputSource) (found: Result<float[], string>) : Reading = {
             Output = source.Output
             Source = OutputSource.describe source
             Values = Result.defaultValue [||] found
@@ -260,8 +260,7 @@ module Study =
                 | Error cause -> Some cause
         }
 
-        (study.With { study.Settings with Kept = KeptFolders.All; WorkPath = work }).Simulator
-        |> Option.map (fun simulator ->
+        let tryWith (simulator: Simulator) : TrialRun =
             let outcome, readings, folder = simulator.Try(x, limited.Token).GetAwaiter().GetResult()
             let isLate = outcome.IsFailed && limited.IsCancellationRequested && not token.IsCancellationRequested
 
@@ -270,4 +269,7 @@ module Study =
                 Outcome = if isLate then Outcome.Failed(FailureCause.TimedOut study.Problem.Timeout.Value) else outcome
                 Readings = List.ofSeq (Seq.map2 reading study.Sources readings)
                 Folder = folder
-            })
+            }
+
+        (study.With { study.Settings with Kept = KeptFolders.All; WorkPath = work }).Simulator
+        |> Option.map tryWith

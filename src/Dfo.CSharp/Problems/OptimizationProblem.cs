@@ -162,12 +162,12 @@ public sealed partial class OptimizationProblem
     public OptimizationProblem WithAbscissa(string name, IEnumerable<double> values)
     {
         ArgumentNullException.ThrowIfNull(name);
-        return Checked(nameof(values), () => ProblemModule.observedAt(name, Arguments.Copy(values), Core));
+        return Checked(nameof(values), () => ProblemModule.withAbscissa(name, Arguments.Copy(values), Core));
     }
 
     /// <summary>Says whether a calibration spends part of its budget on the standard errors. It does by default.</summary>
     public OptimizationProblem WithStandardErrors(bool estimate) =>
-        Checked(nameof(estimate), () => ProblemModule.estimatingErrors(estimate, Core));
+        Checked(nameof(estimate), () => ProblemModule.withStandardErrors(estimate, Core));
 
     /// <summary>
     /// Replaces the starts. All are evaluated, and the solver goes on from the best. With none, the bounds are sampled.
@@ -247,7 +247,7 @@ public sealed partial class OptimizationProblem
 
     /// <summary>Says that the outputs are random, so that the same point gives other values each time.</summary>
     /// <remarks>Points may then be repeated, and the result is a recommended point with its <see cref="OptimizationResult.Uncertainty"/>.</remarks>
-    public OptimizationProblem WithRandomNoise() => Checked("problem", () => ProblemModule.noisy(Core));
+    public OptimizationProblem Noisy() => Checked("problem", () => ProblemModule.noisy(Core));
 
     /// <summary>Gives an evaluation up as failed after this long.</summary>
     /// <remarks>Its token is cancelled. A function that does not watch one cannot be ended, and its result is ignored.</remarks>

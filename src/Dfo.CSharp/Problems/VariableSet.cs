@@ -37,7 +37,7 @@ public sealed class VariableSet
 
     /// <summary>A multiple of a step.</summary>
     public double Granular(string name, double lower, double upper, double step, double? start = null) =>
-        Number(name, () => Param.stepped(name, lower, upper, step), start, lower);
+        Number(name, () => Param.granular(name, lower, upper, step), start, lower);
 
     /// <summary>A whole number.</summary>
     [System.Diagnostics.CodeAnalysis.SuppressMessage("Naming", "CA1720", Justification = "It is the field's own term.")]

@@ -9,7 +9,10 @@ public sealed class ExplainedVariable
     internal ExplainedVariable(Influence core, string range) => (this.core, this.range) = (core, range);
 
     /// <summary>The variable's name.</summary>
-    public string Name => core.Variable;
+    public string Name => core.Name;
+
+    /// <summary>Its value at the best point.</summary>
+    public double Best => core.Best;
 
     /// <summary>Its share, from 0 to 1, in what a move by 5% of each range does; null if the evaluations are too few to tell.</summary>
     public double? Importance => core.Importance?.Value;

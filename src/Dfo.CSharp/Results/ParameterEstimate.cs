@@ -19,7 +19,7 @@ public sealed class ParameterEstimate
     public string? Label => core.Label?.Value;
 
     /// <summary>Whether it has an error, or why not.</summary>
-    public ParameterStatus Status => core.Determination switch
+    public ParameterStatus Status => core.Status switch
     {
         { IsEstimated: true } => ParameterStatus.Estimated,
         { IsOnBound: true } => ParameterStatus.OnBound,

@@ -70,6 +70,7 @@ internal static class RunCommand
             PageFile.Option, FrontFile.Option, ResultJson.Option,
             Listener.Address, SharedOptions.Certificates, SharedOptions.Label, Listener.Patience,
         ];
+        MaxEvaluations.Aliases.Add("--evaluations");
         Array.ForEach(options, command.Add);
         command.SetAction(Run);
         return command;

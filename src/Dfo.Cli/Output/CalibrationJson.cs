@@ -31,7 +31,7 @@ internal static class CalibrationJson
     {
         json.WriteStartObject();
         json.WriteString("name", parameter.Name);
-        json.WriteString("status", Status(parameter.Determination));
+        json.WriteString("status", Status(parameter.Status));
         if (parameter.Interval?.Value is var (lower, upper))
         {
             json.WriteList("interval", [lower, upper], end => json.WriteValue(end));

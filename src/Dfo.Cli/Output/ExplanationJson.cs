@@ -47,7 +47,7 @@ internal static class ExplanationJson
 
     private static void WriteInfluence(Utf8JsonWriter json, Influence variable)
     {
-        json.WriteString("name", variable.Variable);
+        json.WriteString("name", variable.Name);
         json.WriteValue("importance", variable.Importance?.Value);
         WriteEnd(json, "lowest", variable.Lowest, variable.Below);
         WriteEnd(json, "highest", variable.Highest, variable.Above);

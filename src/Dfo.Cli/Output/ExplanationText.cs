@@ -28,8 +28,8 @@ internal static class ExplanationText
             return ["too few evaluations to tell"];
         }
 
-        var width = variables.Select(variable => variable.Variable.Length).DefaultIfEmpty().Max();
-        return [.. variables.Select(variable => $"{variable.Variable.PadRight(width)}  {explanation.Describe(variable)}{Weight(variable)}")];
+        var width = variables.Select(variable => variable.Name.Length).DefaultIfEmpty().Max();
+        return [.. variables.Select(variable => $"{variable.Name.PadRight(width)}  {explanation.Describe(variable)}{Weight(variable)}")];
     }
 
     private static string Weight(Influence variable) => variable.Importance?.Value is { } share ? $"; importance {100 * share:F0}%" : "";

@@ -113,7 +113,7 @@ internal static class StartMessage
             : count is { } residuals ? ProblemModule.withResiduals(residuals, problem)
             : problem;
         problem = start.Optional("deviations") is { } given ? ProblemModule.withDeviations(given.Numbers(), problem) : problem;
-        problem = ProblemModule.estimatingErrors(start.Optional("standardErrors")?.Boolean() ?? true, problem);
+        problem = ProblemModule.withStandardErrors(start.Optional("standardErrors")?.Boolean() ?? true, problem);
         return ProblemModule.withLoss(loss, problem);
     }
 

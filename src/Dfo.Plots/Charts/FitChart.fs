@@ -135,7 +135,7 @@ module FitChart =
     /// The names of the estimated parameters, and their correlations.
     let internal estimated (fit: Calibration) : string[] * float[][] =
         let parameters, all = Array.ofList fit.Parameters, fit.Correlations
-        let kept = Array.init parameters.Length id |> Array.filter (fun i -> parameters[i].Determination.IsEstimated)
+        let kept = Array.init parameters.Length id |> Array.filter (fun i -> parameters[i].Status.IsEstimated)
         kept |> Array.map (fun i -> parameters[i].Name), kept |> Array.map (fun i -> Array.map (Array.get all[i]) kept)
 
     /// Beyond these, a cell would be smaller than two pixels.

@@ -26,7 +26,7 @@ let private ranges (explanation: Explanation) : XmlNode =
         Rows = [
             for variable in explanation.Variables |> List.sortByDescending _.Importance ->
                 [
-                    Cell.Text variable.Variable
+                    Cell.Text variable.Name
                     variable.Importance |> Option.fold (fun _ share -> Cell.Number(share, "0%")) Cell.Missing
                     Cell.Text(explanation.Describe variable)
                 ]
@@ -35,7 +35,7 @@ let private ranges (explanation: Explanation) : XmlNode =
 
 let private slice (result: Result) (variable: Influence) : Picture =
     let points = Array.ofList variable.Slice
-    let place = System.Array.IndexOf(Problem.variableNames result.Problem, variable.Variable)
+    let place = System.Array.IndexOf(Problem.variableNames result.Problem, variable.Name)
     let axis = if (Problem.variableKinds result.Problem).[place].HasLogScale then Draw.logarithmic else Draw.linear
 
     let curve (errors: float) (shown: SlicePoint[]) =
@@ -48,7 +48,7 @@ let private slice (result: Result) (variable: Influence) : Picture =
         Array.append [| 0.99 * result.Objective; 1.01 * result.Objective |] (points |> Array.map _.Objective)
         |> fun values -> Draw.around values (Draw.linear (Course.objectiveName result))
 
-    Draw.figure (axis variable.Variable |> Draw.around (points |> Array.map _.At)) vertical [
+    Draw.figure (axis variable.Name |> Draw.around (points |> Array.map _.At)) vertical [
         Draw.line "" doubt (curve -2.0 points)
         Draw.line "" doubt (curve 2.0 points)
         Draw.line "" (Draw.solid Draw.blue 2.0) (curve 0.0 points)
@@ -60,7 +60,7 @@ let private slice (result: Result) (variable: Influence) : Picture =
             (curve 0.0 (points |> Array.filter (_.IsFeasible >> not)))
         Draw.marks "" StyleParam.MarkerSymbol.Diamond 10 Draw.green [| variable.Best, result.Objective |]
     ]
-    |> Picture.ofChart $"Slice along {variable.Variable}" ""
+    |> Picture.ofChart $"Slice along {variable.Name}" ""
 
 /// The most important variables get a slice.
 [<Literal>]

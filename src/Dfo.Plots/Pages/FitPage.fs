@@ -20,7 +20,7 @@ let remarks (fit: Calibration) : XmlNode list = [
 
 let tables (fit: Calibration) : XmlNode list =
     let basis =
-        if not (fit.Parameters |> List.exists _.Determination.IsEstimated) then
+        if not (fit.Parameters |> List.exists _.Status.IsEstimated) then
             ""
         elif fit.Deviations.IsSome && fit.Loss.IsSquares then
             "The standard errors rest on the given standard deviations."
@@ -39,6 +39,6 @@ let charts (fit: Calibration) : XmlNode =
         if fit.Data.IsSome then
             Page.chartFigure "fit" (FitChart.againstData fit)
         Page.chartFigure "residuals" (FitChart.residuals fit)
-        if (fit.Parameters |> List.filter _.Determination.IsEstimated).Length > FitTables.MostInMatrix then
+        if (fit.Parameters |> List.filter _.Status.IsEstimated).Length > FitTables.MostInMatrix then
             Page.chartFigure "correlations" (FitChart.correlations fit)
     ]

@@ -24,7 +24,7 @@ module FitTables =
                 $"{value} ± {parameter.Round error}"
                 $"{parameter.Round low} to {parameter.Round high}"
               ]
-            | _ -> [ parameter.Name; value; string<Determination> parameter.Determination ]
+            | _ -> [ parameter.Name; value; string<Determination> parameter.Status ]
 
         {
             Headings = [ "parameter"; "value ± error"; "95% interval" ]

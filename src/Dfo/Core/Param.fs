@@ -54,7 +54,7 @@ module Param =
         number Variable.Periodic name lower upper
 
     /// A multiple of a step, which comes after the bounds.
-    let stepped (name: string) (lower: float) (upper: float) (step: float) : Param<float> =
+    let granular (name: string) (lower: float) (upper: float) (step: float) : Param<float> =
         number (Variable.Granular step) name lower upper
 
     /// One of these numbers, of which neighbours are alike, such as a series of resistors.

@@ -291,14 +291,14 @@ module Problem =
         | _ -> problem |> amend "a loss" (fun old -> { old with Loss = loss })
 
     /// Says when or where each observation was made, for charts: the name of a quantity such as time, and its values.
-    let observedAt (name: string) (values: float seq) (problem: Problem) : Problem =
+    let withAbscissa (name: string) (values: float seq) (problem: Problem) : Problem =
         let checkedFor (count: int) =
             name, Observations.check $"abscissa {name}" Double.IsFinite (Some count) values
 
         problem |> amend "observations" (fun old -> { old with Abscissa = Some(checkedFor old.Count) })
 
     /// Says whether a run spends about 2n evaluations of its budget on the standard errors. It does by default.
-    let estimatingErrors (estimates: bool) (problem: Problem) : Problem =
+    let withStandardErrors (estimates: bool) (problem: Problem) : Problem =
         problem |> amend "standard errors" (fun old -> { old with EstimatesErrors = estimates })
 
     /// The number of residuals of a calibration; 0 for any other problem.

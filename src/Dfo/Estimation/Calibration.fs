@@ -83,7 +83,7 @@ type Calibration internal (problem: Problem, ledger: Ledger) =
 
             // Along a combination that is not determined, no point is a minimum of its own.
             let margin (variable: int) =
-                match estimates[variable].Determination with
+                match estimates[variable].Status with
                 | Determination.Undetermined -> infinity
                 | _ ->
                     let i = Array.findIndex ((=) variable) free
@@ -106,7 +106,7 @@ type Calibration internal (problem: Problem, ledger: Ledger) =
     member _.Correlations: float[][] =
         let direction (variable: int) =
             match errors with
-            | Ok(known, _, _) when estimates[variable].Determination.IsEstimated ->
+            | Ok(known, _, _) when estimates[variable].Status.IsEstimated ->
                 Some(Vec.normalize known.Factor[Array.findIndex ((=) variable) free])
             | _ -> None
 
@@ -127,7 +127,7 @@ type Calibration internal (problem: Problem, ledger: Ledger) =
     /// Their standard deviations, if given.
     member _.Deviations: float[] option = Option.map Array.copy observations.Deviations
 
-    /// The name and values of `Problem.observedAt`, if given.
+    /// The name and values of `Problem.withAbscissa`, if given.
     member _.Abscissa: (string * float[]) option =
         observations.Abscissa |> Option.map (fun (name, values) -> name, Array.copy values)
 

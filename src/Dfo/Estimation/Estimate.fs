@@ -45,7 +45,7 @@ type Estimate
     /// The label of that value, if it is a choice.
     member _.Label: string option = kind.TryLabel value
     /// Whether it has an error, or why not.
-    member _.Determination: Determination = determination
+    member _.Status: Determination = determination
     /// Its standard error, if it is estimated.
     member _.StandardError: float option = if determination.IsEstimated then Some error else None
     /// Its 95% confidence interval by the linear theory, cut at its bounds, if it is estimated.

@@ -118,7 +118,7 @@ type Explanation internal (result: Result) =
             yield! this.Costs
 
             for variable in this.Variables do
-                $"{variable.Variable}: {this.Describe variable}"
+                $"{variable.Name}: {this.Describe variable}"
 
             $"run longer: {this.Prospect.RunLonger}; {this.Prospect.Reason}"
         ]

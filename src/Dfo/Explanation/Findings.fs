@@ -11,6 +11,7 @@ type LimitStatus =
     | Violated
 
 /// A constraint or a bound at the best point, in the user's units and signs.
+[<RequireQualifiedAccess>]
 type LimitAtBest = {
     /// Of the output, the constraint or the variable.
     Name: string
@@ -48,6 +49,7 @@ type RangeEnd =
     | Unknown
 
 /// The model of the objective at one value of a variable, with all others at the best point.
+[<RequireQualifiedAccess>]
 type SlicePoint = {
     /// The value of the variable, in the user's units.
     At: float
@@ -60,9 +62,10 @@ type SlicePoint = {
 }
 
 /// What one variable does near the best point, while all others stay there.
+[<RequireQualifiedAccess>]
 type Influence = {
     /// The variable's name in the problem.
-    Variable: string
+    Name: string
     /// Its value at the best point.
     Best: float
     /// Its share, from 0 to 1, in what a move by 5% of each range does to the objective and to the limits at their cost.
@@ -103,6 +106,7 @@ type RunLonger =
         | CannotTell -> "cannot tell"
 
 /// Whether to run longer, and why.
+[<RequireQualifiedAccess>]
 type Prospect = {
     /// Whether as many evaluations again are likely to gain more than 1%. It cannot foresee a better minimum elsewhere.
     RunLonger: RunLonger

@@ -204,8 +204,15 @@ module internal Ranges =
             let change, error = costChange evidence v offset
             error <= max (abs change / 8.0) (Prospects.notable * abs best.Objective / 4.0)
 
+        let point (offset: float) (change: float) (error: float) (isFeasible: bool) : SlicePoint = {
+            At = variable.ValueAt offset
+            Objective = best.Objective + sign * change
+            StandardError = error
+            IsFeasible = isFeasible
+        }
+
         // One window for a whole side, since a change of window would show as a kink.
-        let upTo (last: float) = [
+        let upTo (last: float) : SlicePoint list = [
             let along (w: int) =
                 NestedModels.changeIn evidence.Windows[w] evidence.Cost[w] v
 
@@ -215,12 +222,8 @@ module internal Ranges =
                 let offset = last * (float k / 20.0)
                 let change, error = surest offset
 
-                {
-                    At = variable.ValueAt offset
-                    Objective = best.Objective + sign * change
-                    StandardError = error
-                    IsFeasible = limitMargins evidence v offset |> List.forall (_.Breaks >> not)
-                }
+                let isFeasible = limitMargins evidence v offset |> List.forall (_.Breaks >> not)
+                point offset change error isFeasible
         ]
 
         let side (direction: float) =
@@ -231,13 +234,10 @@ module internal Ranges =
 
         match List.rev (side -1.0), side 1.0 with
         | [], [] -> []
-        | below, above ->
-            below
-            @ { At = variable.Centre; Objective = best.Objective; StandardError = 0.0; IsFeasible = true }
-              :: above
+        | below, above -> below @ [ point 0.0 0.0 0.0 true ] @ above
 
     /// One for each variable that is neither fixed nor a choice, in their order.
-    let influences (evidence: Evidence) (prices: Map<int, Multiplier>) : Influence list = [
+    let influences (evidence: Evidence) (prices: Map<int, Multiplier>) : Influence list =
         let settled = Array.init evidence.Around.Offsets.Length (isSettled evidence)
 
         let importances =
@@ -245,14 +245,14 @@ module internal Ranges =
             |> Array.mapi (fun v holds -> if holds then effect evidence prices v else 0.0, infinity)
             |> shares
 
-        for v, variable in Array.indexed evidence.Around.Offsets do
+        let influence (v: int) (variable: Offset) : Influence =
             let side (sign: float) =
                 if settled[v] then reach evidence v sign else variable.Centre, RangeEnd.Unknown
 
             let (lowest, below), (highest, above) = side -1.0, side 1.0
 
             {
-                Variable = evidence.Around.Problem.VariableNames[variable.Index]
+                Name = evidence.Around.Problem.VariableNames[variable.Index]
                 Best = variable.Centre
                 Importance = importances[v]
                 Lowest = lowest
@@ -261,4 +261,5 @@ module internal Ranges =
                 Above = above
                 Slice = if settled[v] then slice evidence v (lowest, highest) else []
             }
-    ]
+
+        evidence.Around.Offsets |> Array.mapi influence |> List.ofArray

@@ -10,7 +10,7 @@ public static class NoiseTests
         {
             foreach (var solver in new NamedSolver[] { Solvers.Auto, Solvers.Mads, Solvers.Ego, Solvers.CmaEs })
             {
-                var result = new Optimizer().WithSolver(solver).WithStop(StopRule.Evaluations(250)).Solve(Bowl().WithRandomNoise());
+                var result = new Optimizer().WithSolver(solver).WithStop(StopRule.Evaluations(250)).Solve(Bowl().Noisy());
                 var truth = Math.Pow(result.X[0] - 2, 2) + 1;
                 Near(result.X, [2], 0.2);
                 Expect.isLessThan(Math.Abs(result.Objective - truth), 4 * result.Uncertainty!.StandardError, solver.Name);

@@ -38,7 +38,7 @@ let calibrated () =
     Problem.calibrate data (Array.collect (Array.create 2)) (Array.init 8 (fun i -> min 6.0 (float i)))
     |> Problem.within (Array.create 8 -10.0) (Array.create 8 6.5)
     |> Problem.withDeviations (Array.create 16 0.5)
-    |> Problem.observedAt hostile (Array.init 16 float)
+    |> Problem.withAbscissa hostile (Array.init 16 float)
     |> Problem.namingVariables [ for i in 1..8 -> if i = 1 then hostile else $"k{i}" ]
     |> Solve.run Solver.auto (Stop.evaluations 300)
 

@@ -61,7 +61,7 @@ let tests =
             let fit =
                 Problem.calibrate [ 5.0; 1.0; 2.0 ] (fun _ -> [| 4.0; 0.0; 2.5 |]) [| 0.0 |]
                 |> Problem.withDeviations [ 0.5; 0.25; 1.0 ]
-                |> Problem.observedAt "t" [ 9.0; 1.0; 3.0 ]
+                |> Problem.withAbscissa "t" [ 9.0; 1.0; 3.0 ]
                 |> atStart
                 |> _.Calibration.Value
 

@@ -200,7 +200,7 @@ let private limits = [
                 "too few residuals",
                 Problem.leastSquares 2 (fun x -> [| x[0] - 1.0; x[1] - 2.0 |]) [| 3.0; 3.0 |] |> solve 60
                 "no point is feasible", lineFit |> Problem.subjectTo (fun _ -> 1.0) |> solve 60
-                "not asked for", lineFit |> Problem.estimatingErrors false |> solve 60
+                "not asked for", lineFit |> Problem.withStandardErrors false |> solve 60
                 "the run ended before", solve 6 decayFit
             ] do
             Expect.isTrue (hasRemark words result && Array.forall System.Double.IsNaN (errorsOf result)) words

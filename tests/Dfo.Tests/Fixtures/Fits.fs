@@ -43,7 +43,7 @@ let errorsOf (result: Result) = [|
 |]
 
 let determinations (result: Result) =
-    result.Calibration.Value.Parameters |> List.map _.Determination
+    result.Calibration.Value.Parameters |> List.map _.Status
 
 let rounded (digits: int) (values: float[]) =
     values

@@ -93,8 +93,8 @@ let private readObservations (element: JsonElement) (count: int) (problem: Probl
     |> Problem.withLoss (
         Loss.ofName (Json.field "loss" Json.text element) (Json.optional "threshold" Json.number element)
     )
-    |> numbers "abscissa" (fun values -> Problem.observedAt (Json.field "abscissaName" Json.text element) values)
-    |> Problem.estimatingErrors (Json.field "standardErrors" _.GetBoolean() element)
+    |> numbers "abscissa" (fun values -> Problem.withAbscissa (Json.field "abscissaName" Json.text element) values)
+    |> Problem.withStandardErrors (Json.field "standardErrors" _.GetBoolean() element)
 
 let private writeFocus (json: Utf8JsonWriter) (focus: Focus) : unit =
     let named (name: string) (values: Map<string, float>) =
