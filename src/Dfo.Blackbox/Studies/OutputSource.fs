@@ -73,8 +73,11 @@ module internal OutputSource =
     /// A comma after a whole number and before a digit stays in the word, so that 1,5 is refused and not read as 1.
     let private word: Regex = Regex(@"\G[\s=:,;|(\[]*([-+]?[0-9]+,[0-9][^\s;|()\[\]]*|[^\s,;|()\[\]]+)")
 
-    let private wordAt (text: string) (from: int) (index: int) : string =
-        let rest = text.Substring(from, min (text.Length - from) (100 * (index + 1)))
+    /// A value may stand below its heading. But after an equals sign, a number on the next line is something else.
+    let private wordAfter (text: string) (label: Match) (index: int) : string =
+        let from = label.Index + label.Length
+        let following = text.Substring(from, min (text.Length - from) (100 * (index + 1)))
+        let rest = if label.Value.EndsWith '=' then following.Split('\n')[0] else following
 
         let rec skip (at: int) (left: int) =
             match word.Match(rest, at) with
@@ -153,9 +156,7 @@ module internal OutputSource =
         match reader with
         | Reader.Whole -> Ok(TextFile.words text |> Array.map parse)
         | Reader.After(label, index) ->
-            Ok [|
-                for found in (labelled label).Matches text -> parse (wordAt text (found.Index + found.Length) index)
-            |]
+            Ok [| for found in (labelled label).Matches text -> parse (wordAfter text found index) |]
         | Reader.Pattern pattern ->
             Ok [|
                 for found in pattern.Matches text -> parse (found.Groups[min 1 (found.Groups.Count - 1)].Value.Trim())

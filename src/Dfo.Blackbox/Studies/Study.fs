@@ -151,10 +151,12 @@ module Study =
 
             None
 
-    let private unused (placeholders: Placeholder list) (variable: Setting) : unit =
-        if variable.Value.IsTable && not (placeholders |> List.exists (fun one -> one.Variable = variable.Key)) then
-            variable
-            |> Setting.refuse ("no template or argument has {{" + variable.Key + "}}, so the program never gets it")
+    let private unused (placeholders: Placeholder list) (variables: Setting list) : string list = [
+        for variable in variables do
+            if variable.Value.IsTable && not (placeholders |> List.exists (fun one -> one.Variable = variable.Key)) then
+                variable.At
+                |> Place.warning ("no template or argument has {{" + variable.Key + "}}, so the program never gets it")
+    ]
 
     /// <summary>Reads a study file. A fault raises `InputException`, with the file, the line and the cause.</summary>
     /// <param name="path">A file in TOML. The names in it count from its folder.</param>
@@ -172,9 +174,7 @@ module Study =
         let found = tryProcedure (plain |> List.map _.Name) sources study
         let placeholders = found |> Option.fold (fun _ (procedure, _) -> CommandSettings.placeholders procedure) []
 
-        if found.IsSome then
-            List.iter (unused placeholders) variables
-
+        let warnings = found |> Option.fold (fun _ (_, strays) -> strays @ unused placeholders variables) []
         let declared = [| for one in plain -> VariableSettings.writtenBy placeholders one |]
 
         let problem =
@@ -185,7 +185,7 @@ module Study =
             |> OutputSettings.state (section "outputs" study) sources
             |> RunSettings.state (section "run" study)
 
-        Study(path, problem, declared, Option.map fst found, settings, found |> Option.fold (fun _ -> snd) [])
+        Study(path, problem, declared, Option.map fst found, settings, warnings)
 
     /// The study with another seed.
     let withSeed (seed: int) (study: Study) : Study =

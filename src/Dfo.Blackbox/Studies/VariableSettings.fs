@@ -131,7 +131,18 @@ module internal VariableSettings =
 
     let private ofTable (name: string) (table: Setting) : Declaration =
         table
-        |> Setting.allow [ "min"; "max"; "start"; "log"; "step"; "values"; "series"; "choices"; "periodic"; "scale" ]
+        |> Setting.allow [
+            "min"
+            "max"
+            "start"
+            "log"
+            "step"
+            "values"
+            "series"
+            "choices"
+            "periodic"
+            "first_step"
+        ]
 
         let lower = defaultArg (Setting.optional Setting.bound "min" table) -infinity
         let upper = defaultArg (Setting.optional Setting.bound "max" table) infinity
@@ -159,7 +170,8 @@ module internal VariableSettings =
     /// The first steps, if a variable states one. The others get the usual ones.
     let scales (variables: Setting list) (problem: Problem) : Problem =
         let stated = [|
-            for one in variables -> if one.Value.IsTable then Setting.optional Setting.positive "scale" one else None
+            for one in variables ->
+                if one.Value.IsTable then Setting.optional Setting.positive "first_step" one else None
         |]
 
         let usual (i: int) =

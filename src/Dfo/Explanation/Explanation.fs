@@ -134,7 +134,7 @@ module Explanation =
     /// <param name="result">Of any solver, or read from a journal.</param>
     /// <example><code>(Explanation.ofResult result).Sensitivities</code></example>
     let ofResult (result: Result) : Explanation =
-        made.GetValue(result, (fun result -> Explanation result))
+        made.GetValue(result, (fun _ -> Explanation result))
 
 /// Holds `result.Explanation`.
 [<AutoOpen>]

@@ -33,7 +33,6 @@ let tests =
                     4,
                     "the nearest one is 'oak'"
                     "min = 0.5, max = 8, start = 3", "min = 0", 4, "give it a start"
-                    "[outputs]", "z = { min = 0, max = 1 }\n[outputs]", 6, "never gets it"
                     "[outputs]",
                     "[linear]\nsum = { terms = { x = 1, yy = 1 }, max = 3 }\n[outputs]",
                     7,
@@ -53,6 +52,17 @@ let tests =
                 let file, at, message = faultOf space [ old, fresh ]
                 Expect.equal (file, at) ("study.toml", Some line) message
                 Expect.stringContains message cause fresh
+        }
+
+        test "a variable that the program never gets, and a file that it will lack, are warned of" {
+            use space = new Workspace()
+
+            let path =
+                Pen.write space [ "[outputs]", "z = { min = 0, max = 1 }\n[outputs]"; "'deck']", "'deck', 'deck.tpl']" ]
+
+            for warning, part in
+                List.zip (Study.read path).Warnings [ ":1: the command runs in a folder"; ":6: no template" ] do
+                Expect.stringContains warning part "its line and cause"
         }
 
         test "a template's fault has the template's line" {
