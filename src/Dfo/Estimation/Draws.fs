@@ -16,19 +16,20 @@ module internal Draws =
     let counts (draw: Evaluation) : bool =
         draw.Failure.IsNone && not draw.IsBarred && abs draw.Objective < infinity
 
-    /// From the first, so that equal values have exactly that mean.
-    let private meanOf (output: int) (draws: Evaluation list) : float =
-        let first = draws.Head.Outputs[output]
+    /// Sorted, so that the sums do not depend on which evaluation ended first: a run and its journal must agree.
+    let private values (output: int) (draws: Evaluation list) : float list =
+        draws |> List.map _.Outputs[output] |> List.sort
 
-        first
-        + (draws
-           |> List.averageBy (fun draw -> if draw.Outputs[output] = first then 0.0 else draw.Outputs[output] - first))
+    /// From the least, so that equal values have exactly that mean.
+    let private meanOf (output: int) (draws: Evaluation list) : float =
+        let sorted = values output draws
+
+        sorted.Head
+        + List.averageBy (fun value -> if value = sorted.Head then 0.0 else value - sorted.Head) sorted
 
     let private squares (output: int) (draws: Evaluation list) : float =
         let mean = meanOf output draws
-
-        draws
-        |> List.sumBy (fun draw -> if draw.Outputs[output] = mean then 0.0 else pown (draw.Outputs[output] - mean) 2)
+        values output draws |> List.sumBy (fun value -> if value = mean then 0.0 else pown (value - mean) 2)
 
     /// The newest groups that are enough to show the noise.
     let rec private pool (freedom: int) (groups: Evaluation list list) : Evaluation list list =

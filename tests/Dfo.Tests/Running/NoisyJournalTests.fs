@@ -65,6 +65,20 @@ let tests =
             Expect.equal whole.Evaluations 60 "the budget"
         }
 
+        test "gives the same mean to the last bit, in whatever order the repeats ended" {
+            let problem = noisyBowl 1
+            let translation, _, _ = Translation.pose 0 problem
+            let draws = (Solve.run Solver.auto (Stop.evaluations 30) problem).History
+
+            let means = [
+                for k in 1..29 do
+                    let mean = Estimation.Draws.mean translation [ draws[k..] @ draws[.. k - 1] ]
+                    mean.Objective, mean.Uncertainty.Value.StandardError
+            ]
+
+            Expect.hasLength (List.distinct means) 1 "one answer"
+        }
+
         test "keeps every draw when the budget grows" {
             use log = new RunLog()
             log.RunWith(log.Options, Solver.auto, 100, noisyBowl 1) |> ignore
