@@ -19,7 +19,7 @@ module internal ObjectiveKeys =
         else
             $"a target is a value of one objective, but there are {count}" |> forbid [] [ "F_TARGET" ]
 
-            "the front of random objectives would be the lucky draws: let the program print means"
+            "the front would hold the values that were low by chance: let the program print means"
             |> forbid [ "NOISY"; "ROBUST_MADS" ] []
 
         Problem.withObjectives (Array.create count Sense.Minimize) problem

@@ -92,6 +92,6 @@ module internal Randomness =
 
         $"{(Problem.outputNames problem).[output]} looks random: at nearly the same point it varies by about {size}, "
         + if problem.Senses.Length > 1 then
-              "so the front may hold lucky draws; let the simulation return means"
+              "so the front may hold values that were good by chance; let the simulation return means"
           else
-              "so the best point may be a lucky draw; declare the problem noisy"
+              "so the best value may be good by chance; declare the problem noisy"
