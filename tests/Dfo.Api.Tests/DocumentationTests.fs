@@ -87,8 +87,7 @@ let tests =
                         set [
                             for name, entry in comments library do
                                 if
-                                    [ "param"; "example" ]
-                                    |> List.forall (fun tag -> not (isNull (entry.Element(XName.Get tag))))
+                                    [ "param"; "example" ] |> List.forall (XName.Get >> entry.Element >> isNull >> not)
                                 then
                                     name
                         ]
