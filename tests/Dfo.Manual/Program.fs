@@ -17,6 +17,10 @@ let private snippets () : Test list =
             let name = Workplace.relative path
             let fsharp, csharp = Markdown.snippets name (File.ReadAllText path) |> List.partition _.Language.IsFSharp
             name, fsharp, csharp
+        for path in Workplace.files "src" "*.fs" do
+            Workplace.relative path, Examples.snippets path, []
+        for path in Workplace.files "src" "*.cs" do
+            Workplace.relative path, [], Examples.snippets path
     ]
 
     [
