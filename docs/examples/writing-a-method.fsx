@@ -10,7 +10,7 @@ open Dfo.Benchmarks
 /// The best points of the latest iterations, newest first.
 let trail: Slot<float[] list> = Slot.create "trail" []
 
-let remember (state: State) =
+let remember (state: DirectSearchState) =
     let points = state.Barrier.Best.X :: Slot.read trail state
     Slot.write trail (List.truncate (2 * Setup.dimension state.Setup) points) state
 

@@ -27,8 +27,8 @@ module RunOptions =
     /// Seed 0, one evaluation at a time, no observer, no journal.
     let defaults: RunOptions = { Seed = 0; Jobs = 1; Observer = None; Journal = None; Earlier = [] }
 
-/// The loops around a session. They raise `InvalidProblemException` or `JournalException` before the first
-/// evaluation. After it only `states` raises anything.
+/// Runs a solver on a problem. These functions may raise `InvalidProblemException` or `JournalException` before the
+/// first evaluation. After it only `states` raises anything.
 [<RequireQualifiedAccess>]
 module Solve =
 
