@@ -218,3 +218,11 @@ module internal Ledger =
 
     let addNotes (texts: string list) (ledger: Ledger) : Ledger =
         List.fold (fun ledger text -> addNote text ledger) ledger texts
+
+    /// Takes over what a run has paid for and when, which stays true when its solver begins again.
+    let withAccountsOf (old: Ledger) (ledger: Ledger) : Ledger = {
+        ledger with
+            Stored = old.Stored
+            Checks = old.Checks
+            Stints = old.Stints
+    }

@@ -4,17 +4,14 @@ namespace Dfo
 /// evaluations, as in a warm start. The points under way keep their ids.
 module internal Revision =
 
-    /// The session with these points under way, unless the budget has no room for them.
-    let carrying (points: Pending list) (issued: int) (session: Session) : Session =
-        let kept = List.truncate (max 0 (session.Stop.Room session.Ledger)) points
-
-        {
-            session with
-                UnderWay = kept
-                Waiting = kept
-                Spare = kept |> List.map _.X
-                Issued = max issued session.Issued
-        }
+    /// Gives a session its points under way. It must not have moved yet, or it would lose those that it has queued.
+    let carrying (points: Pending list) (issued: int) (prepared: Session) : Session = {
+        prepared with
+            UnderWay = points
+            Waiting = points
+            Spare = points |> List.map _.X
+            Issued = max issued prepared.Issued
+    }
 
     let private revise
         (change: ((int * Role) * float[] * Outcome) list -> ((int * Role) * float[] * Outcome) list)
@@ -30,22 +27,12 @@ module internal Revision =
         }
 
         let changed = change [ for one in own -> (one.Id, one.Role), one.X, one.Outcome ]
-        let fresh = Session.startAfter changed [] options (Solver session.Solver) session.Stop session.Problem
+        let fresh = Session.prepare changed [] options (Solver session.Solver) session.Stop session.Problem
 
         Driver.advance {
-            fresh with
-                Ledger = {
-                    fresh.Ledger with
-                        Notes = old.Notes
-                        Stored = old.Stored
-                        Checks = old.Checks
-                        Stints = old.Stints
-                }
-                UnderWay = session.UnderWay
-                Waiting = session.UnderWay
-                Spare = session.UnderWay |> List.map _.X
+            carrying session.UnderWay session.Issued fresh with
+                Ledger = { Ledger.withAccountsOf old fresh.Ledger with Notes = old.Notes }
                 Replaced = session.Replaced
-                Issued = max fresh.Issued session.Issued
                 Elapsed = session.Elapsed
         }
 

@@ -41,9 +41,9 @@ module Session =
                 Some "all variables are fixed, at a point that violates a known constraint")
         |> Method.convergingWhen (fun _ -> true)
 
-    /// `startWith`, for a run that has already spent a part of its budget on these evaluations. The points
-    /// to retry are evaluated before the solver starts.
-    let internal startAfter
+    /// A run that has already spent a part of its budget on these evaluations, before `Driver.advance` first moves it.
+    /// The points to retry are evaluated before the solver starts.
+    let internal prepare
         (own: ((int * Role) * float[] * Outcome) list)
         (retries: float[] list)
         (options: SessionOptions)
@@ -94,7 +94,7 @@ module Session =
                 Eval.evaluateAll (Array.ofList points)
                 |> Eval.map (fun trials -> Past.knowing problem (List.ofArray trials) told)
 
-        Driver.advance {
+        {
             Problem = problem
             Setup = setup
             Solver = solver.Untyped
@@ -129,7 +129,7 @@ module Session =
 
     /// Begins a run. Raises `InvalidProblemException` if the problem is invalid or the solver cannot treat it.
     let startWith (options: SessionOptions) (solver: Solver) (stop: Stop) (problem: Problem) : Session =
-        filled (startAfter [] [] options solver stop problem)
+        prepare [] [] options solver stop problem |> Driver.advance |> filled
 
     /// <summary>Begins a run whose points you evaluate yourself, with seed 0 and one point at a time. Raises
     /// <c>InvalidProblemException</c> if the problem is invalid or the solver cannot treat it.</summary>

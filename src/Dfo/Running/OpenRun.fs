@@ -163,12 +163,8 @@ type OpenRun internal (first: Resumption, storage: Storage option, observer: (Pr
         else
             recorder.Write(List.map Entry.Evaluation records)
 
-            for record in records do
-                for began, ended in Option.toList record.Span do
-                    recorder.Amend(fun ledger -> {
-                        ledger with
-                            Stints = Stint(record.Id, record.Where, began, ended) :: ledger.Stints
-                    })
+            for stint in List.choose Archive.tryStint records do
+                recorder.Amend(fun ledger -> { ledger with Stints = stint :: ledger.Stints })
 
             if safeguards.CheckAfter.IsSome then
                 let latest = recorder.Asked |> List.fold (fun latest point -> max latest point.Id) 0

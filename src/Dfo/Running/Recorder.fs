@@ -136,18 +136,9 @@ type internal Recorder(start: Resumption, storage: Storage option, observer: (Pr
 
         match Retrace.along archive start.Origin with
         | Some(earlier, partial) ->
-            let stored = min old.Stored (earlier.Ledger.Count + partial.Count)
-
-            moveTo {
-                earlier with
-                    Ledger = {
-                        Ledger.addNotes start.Warnings earlier.Ledger with
-                            Stored = stored
-                            Checks = old.Checks
-                            Stints = old.Stints
-                    }
-            }
-
+            let ledger = earlier.Ledger |> Ledger.addNotes start.Warnings |> Ledger.withAccountsOf old
+            let stored = min old.Stored (ledger.Count + partial.Count)
+            moveTo { earlier with Ledger = { ledger with Stored = stored } }
             held <- partial
         | None ->
             moveTo (

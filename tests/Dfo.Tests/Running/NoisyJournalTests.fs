@@ -79,6 +79,37 @@ let tests =
             Expect.hasLength (List.distinct means) 1 "one answer"
         }
 
+        for told in 34..37 do
+            test $"ends with a confirmation, though a result is corrected after {told} of 40" {
+                use log = new RunLog()
+                let problem = noisyBowl 1 |> Problem.asynchronous
+
+                let opened () =
+                    Solve.start log.Options Solver.auto (Stop.evaluations 40) problem
+
+                let measure (run: OpenRun) =
+                    let point = run.AskOne().Value
+                    run.TellOne(point.Id, Evaluator.evaluate point.X problem)
+
+                using (opened ()) (fun run ->
+                    for _ in 1..told do
+                        measure run
+
+                    run.Correct(1, Outcome.Values [| 99.0 |]))
+
+                use run = opened ()
+
+                while not run.IsFinished do
+                    measure run
+
+                let result = Session.result run.Session
+                // Four are reserved, and one point was already under way at the correction.
+                let last = result.History |> List.skip (max (told + 1) 36)
+                Expect.equal result.Evaluations 40 "the budget"
+                Expect.all last (fun one -> one.Role.IsConfirmation && one.X = result.X) "the rest went to the result"
+                Expect.isEmpty run.Warnings "retraced"
+            }
+
         test "keeps every draw when the budget grows" {
             use log = new RunLog()
             log.RunWith(log.Options, Solver.auto, 100, noisyBowl 1) |> ignore

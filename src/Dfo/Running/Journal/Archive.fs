@@ -74,11 +74,13 @@ module internal Archive =
         | Entry.Evaluation { Id = id } -> underWay.Remove id, latest
         | _ -> underWay, latest
 
+    /// When and where an evaluation ran, if its record says so.
+    let tryStint (record: Record) : Stint option =
+        record.Span |> Option.map (fun (began, ended) -> Stint(record.Id, record.Where, began, ended))
+
     /// When the latest run's evaluations ran, newest first.
-    let stints (archive: Archive) : Stint list = [
-        for record in archive.Trail @ archive.Own do
-            for began, ended in Option.toList record.Span -> Stint(record.Id, record.Where, began, ended)
-    ]
+    let stints (archive: Archive) : Stint list =
+        List.choose tryStint (archive.Trail @ archive.Own)
 
     /// The archive as a process with this onset sees it.
     let takeUp (onset: Onset) (archive: Archive) : Archive =

@@ -78,7 +78,7 @@ module internal Resumption =
     let rec ofOrder (order: Order) : Resumption =
         let earlier, retries = sift order
         let options = { order.Options with Earlier = earlier }
-        let session = Session.startAfter [] retries options order.Solver order.Stop order.Problem
+        let session = Session.prepare [] retries options order.Solver order.Stop order.Problem |> Driver.advance
 
         let ifStale witness check =
             let rest, warning = disowning order witness check
@@ -211,16 +211,20 @@ module internal Resumption =
             let seen = Archive.takeUp onset archive
             let options = { order.Options with Earlier = Archive.evaluations seen.Inherited }
             let retries = if onset.IsReplayed then [] else again
-            let first = Session.startAfter (Archive.own seen) retries options order.Solver order.Stop order.Problem
+            let fresh = Session.prepare (Archive.own seen) retries options order.Solver order.Stop order.Problem
 
             let carried: Pending list = [
                 for KeyValue(id, point) in fst seen.Carried do
-                    for x in Option.toList (Past.tryPlace first.Ledger.Translation first.Setup point) ->
+                    for x in Option.toList (Past.tryPlace fresh.Ledger.Translation fresh.Setup point) ->
                         { Id = id; X = x }
             ]
 
+            let paidFor = List.truncate (max 0 (fresh.Stop.Room fresh.Ledger)) carried
+
             let first =
-                if Session.isAsynchronous first then Revision.carrying carried (snd seen.Carried) first else first
+                Driver.advance (
+                    if Session.isAsynchronous fresh then Revision.carrying paidFor (snd seen.Carried) fresh else fresh
+                )
 
             let origin = if seen.Trail.IsEmpty then Driver.advance { first with Elapsed = seen.Elapsed } else first
 
