@@ -114,12 +114,17 @@ let private failing = [
         }
 
     test "a time-out ends the program and its child" {
-        use space = new Workspace()
-        let ending = Tool.Run(arguments space "hang" [ "MAX_BB_EVAL 1" ] [ "--timeout"; "4" ])
-        Expect.equal ending.Status 1 "the status"
-        Expect.stringContains ending.Errors "no result within 4 s" "the cause"
-        space.AwaitDescendant()
-        space.ExpectNothingLeft()
+        let hadChild (seconds: int) =
+            use space = new Workspace()
+            let ending = Tool.Run(arguments space "hang" [ "MAX_BB_EVAL 1" ] [ "--timeout"; string seconds ])
+            Expect.equal ending.Status 1 "the status"
+            Expect.stringContains ending.Errors $"no result within {seconds} s" "the cause"
+            let hasStarted = IO.File.Exists(space.Path "lingering")
+            space.ExpectNothingLeft()
+            hasStarted
+
+        // On a busy machine the time may be up before the child has started.
+        Expect.exists [ 2; 10; 40 ] hadChild "the program has started a process"
     }
 
     for lines, options, cause in
