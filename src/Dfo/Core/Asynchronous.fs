@@ -22,13 +22,15 @@ module internal Asynchronous =
             }
         | Ask((Request.Evaluate points | Request.Repeat points | Request.Race points) as request, resume) ->
             let points = points |> Array.map (fun x -> Setup.toGrid x session.Setup)
-            let trials = Array.map (Driver.evaluated session) points
+            let trials = Array.map (Serving.evaluated session) points
 
-            match Driver.missing points trials session with
+            match Serving.missing points trials session with
             | x :: _ -> Some x
             | [] ->
                 let first = if request.IsRace then defaultArg (Array.tryFindIndex ValueOption.isSome trials) 0 else 0
-                let answers = Array.map (Driver.soFar session) (if request.IsRace then points[first..first] else points)
+
+                let answers =
+                    Array.map (Serving.soFar session) (if request.IsRace then points[first..first] else points)
 
                 let response = {
                     Trials = answers |> Array.map (fun trial -> { trial with Number = max 0 trial.Number })
@@ -36,9 +38,9 @@ module internal Asynchronous =
                     Spent = Ledger.spent session.Ledger
                 }
 
-                lookAhead (moves - 1) { Driver.showing points session with Next = resume response }
+                lookAhead (moves - 1) { Serving.showing points session with Next = resume response }
         | Ask(request, resume) ->
-            match Driver.serve request resume { session with Need = Need.Nothing; Repeats = None } with
+            match Serving.serve request resume { session with Need = Need.Nothing; Repeats = None } with
             | served when served.Need.IsNothing -> lookAhead (moves - 1) served
             | served -> List.tryLast served.Waiting |> Option.map _.X
 
