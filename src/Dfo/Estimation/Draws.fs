@@ -21,15 +21,14 @@ module internal Draws =
         draws |> List.map _.Outputs[output] |> List.sort
 
     /// From the least, so that equal values have exactly that mean.
-    let private meanOf (output: int) (draws: Evaluation list) : float =
-        let sorted = values output draws
-
+    let private meanOf (sorted: float list) : float =
         sorted.Head
         + List.averageBy (fun value -> if value = sorted.Head then 0.0 else value - sorted.Head) sorted
 
     let private squares (output: int) (draws: Evaluation list) : float =
-        let mean = meanOf output draws
-        values output draws |> List.sumBy (fun value -> if value = mean then 0.0 else pown (value - mean) 2)
+        let sorted = values output draws
+        let mean = meanOf sorted
+        sorted |> List.sumBy (fun value -> if value = mean then 0.0 else pown (value - mean) 2)
 
     /// The newest groups that are enough to show the noise.
     let rec private pool (freedom: int) (groups: Evaluation list list) : Evaluation list list =
@@ -54,7 +53,7 @@ module internal Draws =
     let mean (translation: Translation) (groups: Evaluation list list) : Evaluation =
         let draws, pooled = groups.Head, pool 0 groups
         let last, freedom = draws.Head, float (pooled |> List.sumBy (fun group -> group.Length - 1))
-        let means = Array.init last.Outputs.Length (fun output -> meanOf output draws)
+        let means = Array.init last.Outputs.Length (fun output -> meanOf (values output draws))
 
         let errors =
             Array.init (1 + translation.Constraints.Length) (fun output ->
