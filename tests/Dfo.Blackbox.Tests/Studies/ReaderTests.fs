@@ -42,6 +42,7 @@ let tests =
                     "after = 'gain ='", "gain = 1,5", "'1,5' is not a number"
                     "after = 'gain ='", "gain = 4.7k", "'4.7k' is not a number"
                     "after = 'gain ='", "gain = 2\ngain = ******", "is not a number"
+                    "after = 'gain ='", "gain =", "nothing stands there"
                     "after = 'gain ='", "gain =\n5 iterations", "nothing stands there"
                     "after = 'gain =', min = 1", "gain = nan", "NaN"
                     "column = 'z'", "t,y\n0,1\n", "'z'"
