@@ -14,7 +14,7 @@ internal sealed class Presentation
     private readonly FSharpList<RunRecord> histories;
     private readonly FSharpList<RecordedCosts> costs;
     private readonly Func<Comparison, Table>[] tables;
-    private readonly PageFile? page;
+    private readonly OutputFile? page;
 
     /// <summary>Reads and checks all that it needs besides the runs, so that no mistake shows only after them.</summary>
     public Presentation(ParseResult options, ExperimentRecord plan, RunRecord[] histories)

@@ -4,7 +4,7 @@ using Dfo.Blackbox;
 namespace Dfo.Cli.Output;
 
 /// <summary>The table of a front's designs.</summary>
-internal sealed class FrontFile(string path)
+internal sealed class FrontFile(OutputFile file)
 {
     public static readonly Option<string> Option = new("--front")
     {
@@ -28,16 +28,13 @@ internal sealed class FrontFile(string path)
 
         return inputs.Any(input => Path.GetFullPath(input).Equals(Path.GetFullPath(path), StringComparison.OrdinalIgnoreCase))
             ? throw new ArgumentException($"the front would replace {path}, which is an input; name another file with --front")
-            : new(OutputPath.Checked(Option.Name, "the front", path, ".csv"));
+            : new(OutputFile.Checked(Option.Name, "the front", path, ".csv"));
     }
 
     public void Write(Result result)
     {
-        using (var output = new StreamWriter(path))
-        {
-            EvaluationFileModule.writeFront(output, result);
-        }
-
-        Console.Error.WriteLine($"wrote {Text.Printable(path)}");
+        using var table = new StringWriter();
+        EvaluationFileModule.writeFront(table, result);
+        file.Write(table.ToString());
     }
 }

@@ -6,7 +6,7 @@ using Dfo.Plots;
 namespace Dfo.Cli.Running;
 
 /// <summary>Follows a run, and writes its page.</summary>
-internal sealed class RunReport(RunPlan plan, PageFile page)
+internal sealed class RunReport(RunPlan plan, OutputFile page)
 {
     /// <summary>More than the step-by-step picture shows.</summary>
     private const int MostSteps = 2000;
@@ -49,7 +49,7 @@ internal sealed class RunReport(RunPlan plan, PageFile page)
             {
                 var began = Stopwatch.GetTimestamp();
                 shown = session.Ledger.Count;
-                TryReplace(SessionModule.result(session));
+                TryUpdate(SessionModule.result(session));
                 pause = FirstPause + (Stopwatch.GetElapsedTime(began) * PausePerWork);
             }
         }
@@ -58,13 +58,13 @@ internal sealed class RunReport(RunPlan plan, PageFile page)
     public void Write(Result result) => page.Write(Render(result));
 
     /// <summary>A page that cannot be written must not end the run. The last one tells why.</summary>
-    private void TryReplace(Result result)
+    private void TryUpdate(Result result)
     {
         try
         {
-            page.Replace(Render(result));
+            page.Update(Render(result));
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (IOException)
         {
             // The next try may succeed.
         }

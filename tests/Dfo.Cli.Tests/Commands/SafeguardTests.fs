@@ -127,18 +127,8 @@ let private machine = [
         test $"a sync that fails for the journal's {what} stops the run" {
             use space = new Workspace()
             study space [] [] |> ignore
-            let tracer = [ "strace"; "-fqq"; "-o"; "/dev/null"; "-e"; "trace=fsync"; "-e" ]
-
-            if
-                not (
-                    File.Exists "/usr/bin/strace"
-                    && (using (new Tool([ "--version" ], behind = tracer @ [ "signal=none" ])) _.Finish()).Status = 0
-                )
-            then
-                skiptest "strace is needed to make a call fail"
-
-            use tool = new Tool(arguments space 20 [], behind = tracer @ [ $"inject=fsync:error=ENOSPC:when={call}" ])
-            let ending = tool.Finish()
+            let fault = [ "-o"; "/dev/null"; "-e"; "trace=fsync"; "-e"; $"inject=fsync:error=ENOSPC:when={call}" ]
+            let ending = Tool.Traced(fault, arguments space 20 [])
             Expect.equal ending.Status 1 ending.Errors
             Expect.stringContains ending.Errors "cannot be written: No space left" "why"
         }

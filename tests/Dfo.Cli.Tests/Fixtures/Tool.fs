@@ -54,6 +54,16 @@ type internal Tool(arguments: string list, ?limit: string, ?behind: string list)
         use tool = new Tool(arguments)
         tool.Finish()
 
+    /// Runs it behind strace with these options, or skips the test where that cannot be done.
+    static member Traced(options: string list, arguments) =
+        let run behind arguments =
+            using (new Tool(arguments, behind = "strace" :: "-fqq" :: behind)) _.Finish()
+
+        if not (IO.File.Exists "/usr/bin/strace" && (run [ "-e"; "trace=none" ] [ "--version" ]).Status = 0) then
+            skiptest "strace is needed"
+
+        run options arguments
+
     interface IDisposable with
         member _.Dispose() =
             child.Kill true
