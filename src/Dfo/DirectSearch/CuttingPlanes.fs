@@ -22,6 +22,8 @@ type internal Bundle = {
     Cuts: Cut list
     /// The steps in a row that neither gained nor showed a new limit.
     Idle: int
+    /// Whether a constraint has a kink, by the first missed step that can tell.
+    ShowsKink: bool option
     Rng: Rng
 }
 
@@ -45,6 +47,11 @@ module internal CuttingPlanes =
     /// The way to the edge takes at most so many points, each at least this share of what is left, and ends when the
     /// constraint is known there to this share of its room inside.
     let private mostNarrowings, leastShare, tightness = 4, 0.3, 0.1
+
+    /// A search that finds no kink waits until the run is so many times as long.
+    let private postponement: int = 4
+
+    let private due: Slot<int> = Slot.create "trial at which cutting planes are due" 0
 
     /// Whether a problem has inequalities, and real variables for the differences.
     let suits (setup: Setup) : bool =
@@ -91,6 +98,15 @@ module internal CuttingPlanes =
 
         bundle.Cuts
         |> List.forall (fun old -> old.Output <> cut.Output || Vec.dot (Vec.normalize old.Slope) direction < alike)
+
+    /// What a miss that gave these new limits says of a kink. The first plane of a constraint says nothing yet.
+    let private showsKink (limits: Cut list) (bundle: Bundle) : bool option =
+        let isSecond (cut: Cut) =
+            bundle.Cuts |> List.exists (fun old -> old.Output = cut.Output)
+
+        if limits.IsEmpty then Some false
+        elif List.exists isSecond limits then Some true
+        else None
 
     /// The step on the planes, in radii. The objective has its nearest plane.
     let private plan (coordinates: Coordinates) (bundle: Bundle) : float[] =
@@ -168,7 +184,8 @@ module internal CuttingPlanes =
                         Done(trial, trial)
 
                 let! cuts, rng = measure outside.X bundle
-                let shows = cuts |> List.exists (fun cut -> cut.Output > 0 && cut.Value > 0.0 && isNew bundle cut)
+                let limits = cuts |> List.filter (fun cut -> cut.Output > 0 && cut.Value > 0.0 && isNew bundle cut)
+                let shows = not limits.IsEmpty
                 let centre = Trial.best [ bundle.Centre; inside; outside ]
                 let gains = centre.Number <> bundle.Centre.Number
 
@@ -180,6 +197,7 @@ module internal CuttingPlanes =
                                 bundle.Radius
                                 * (if shows || gains then 1.0 else shrinkage * max Tuning.afterFailure length)
                             Idle = if shows || gains then 0 else bundle.Idle + 1
+                            ShowsKink = bundle.ShowsKink |> Option.orElse (showsKink limits bundle)
                     }
         }
 
@@ -195,6 +213,7 @@ module internal CuttingPlanes =
                 Radius = 1.0
                 Cuts = []
                 Idle = 0
+                ShowsKink = None
                 Rng = Rng.ofSeed setup.Seed
             }
 
@@ -215,10 +234,17 @@ module internal CuttingPlanes =
             bundle.Idle >= mostIdle || not (bundle.Radius > 1e-6 && bundle.Radius < 1e100))
 
     /// The method as a search from the best point. Differences need room, so it waits while recent trials have failed.
+    /// Without a kink it would go on as a steepest descent, whose small gains cost more than those of the models.
     let search (state: State) : Eval<State> =
         let here, n = Barrier.leader state, Setup.dimension state.Setup
 
-        if List.truncate (4 * (n + 1)) state.Trials |> List.forall Trial.hasValues then
+        let postponed (bundle: Bundle, after: State) =
+            if bundle.ShowsKink = Some true then after else Slot.write due (postponement * after.Newest) after
+
+        if
+            state.Newest >= Slot.read due state
+            && List.truncate (4 * (n + 1)) state.Trials |> List.forall Trial.hasValues
+        then
             {
                 state.Setup with
                     Starts = [ here.X ]
@@ -226,7 +252,8 @@ module internal CuttingPlanes =
                     Scales = Some(Vec.scale firstRadius state.Mesh.Scales)
                     Seed = state.Setup.Seed + state.Iteration
             }
-            |> Method.runUntil (fun _ -> false) (Tuning.mostSteps * (n + 1)) solver
+            |> Method.runUntil (fun bundle -> bundle.ShowsKink = Some false) (Tuning.mostSteps * (n + 1)) solver
             |> fun run -> SearchStep.running run state
+            |> Eval.map postponed
         else
             Done state

@@ -69,6 +69,6 @@ module internal PlateauSearch =
             let work =
                 Eval.foldUntil (fst >> Array.isEmpty) advance (walks, []) [ 1..mostDoublings ] |> Eval.bind combine
 
-            SearchStep.running work (Slot.write searched centre.Number state)
+            SearchStep.running work (Slot.write searched centre.Number state) |> Eval.map snd
         else
             Done state

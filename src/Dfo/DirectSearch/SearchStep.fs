@@ -69,14 +69,13 @@ module SearchStep =
         |> Proposal.tryUntil _.Verdict.IsDominating state
 
     /// Any computation as a search: its points are moved onto the mesh, and its batches are filled.
-    let internal running (computation: Eval<'T>) (state: State) : Eval<State> =
+    let internal running (computation: Eval<'T>) (state: State) : Eval<'T * State> =
         let centre = Barrier.leader state
 
         let onMesh (request: Request) =
             Ask(request |> Request.map (fun x -> (Proposal.nearest centre state x).Point), Done)
 
         Proposal.absorb centre.X (computation |> Eval.intercept onMesh |> Spare.fillingEach state) state
-        |> Eval.map snd
 
     /// Runs a search only when so many iterations in a row have had no success.
     let afterFailures (count: int) (search: Stage<State>) : Stage<State> =

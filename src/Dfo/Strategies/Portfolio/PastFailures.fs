@@ -37,7 +37,7 @@ module internal PastFailures =
         Method.startWith Auto.pastFailures (Slot.read Slot.traits state) setup
         |> Eval.bind (Eval.repeatUntil (Method.hasConverged Auto.pastFailures) (Method.step Auto.pastFailures))
         |> fun run -> SearchStep.running run state
-        |> Eval.map (fun after -> Slot.write lastTurn (Some(Barrier.leader after)) after)
+        |> Eval.map (fun (_, after) -> Slot.write lastTurn (Some(Barrier.leader after)) after)
 
     /// With a budget, once the run has stalled among failures: `auto`'s phases for those, for as long as they gain.
     let search (state: State) : Eval<State> =
