@@ -60,7 +60,7 @@ type internal Workspace() =
                 false
 
         eventually "the program's descendant has ended" isUnlocked
-        eventually "no point's file is left" (fun () -> Directory.GetFiles(temporary).Length = 0)
+        Expect.isEmpty (Directory.GetFiles temporary) "no point's file is left"
 
     interface IDisposable with
         member _.Dispose() = Directory.Delete(folder, true)
