@@ -11,8 +11,7 @@ module internal Executable =
     /// Up to so many bytes from the start of a file, and its length. A pipe or a device has none, and is not opened.
     let private head (count: int) (path: string) : byte[] * int64 =
         try
-            let target = File.ResolveLinkTarget(path, returnFinalTarget = true)
-            let length = FileInfo(if isNull target then path else target.FullName).Length
+            let length = FileInfo(Link.target path).Length
             let bytes = Array.zeroCreate (int (min (int64 count) length))
 
             if length > 0L then

@@ -1,6 +1,6 @@
 namespace Dfo.Cli.Output;
 
-/// <summary>A file that the tool writes for others to read. They find it absent or whole, never empty or half written.</summary>
+/// <summary>A file that the tool writes for others to read. Where it can be replaced, they never find it half written.</summary>
 internal sealed class OutputFile
 {
     private readonly string path;
@@ -8,8 +8,7 @@ internal sealed class OutputFile
     private OutputFile(string path) => this.path = path;
 
     /// <summary>The file itself, if the path is a link to it.</summary>
-    private FileInfo Target =>
-        new FileInfo(path) is { LinkTarget: not null } link ? new(link.ResolveLinkTarget(true)!.FullName) : new(path);
+    private FileInfo Target => new(Link.target(path));
 
     /// <summary>Checks before the work that the file can be written, and that a slip cannot replace one of another kind.</summary>
     public static OutputFile Checked(string option, string what, string path, params string[] endings)

@@ -57,8 +57,7 @@ let private rival (name: string) : string option =
 
 /// Raises `JournalException` if another run has the journal.
 let take (path: string) : IDisposable =
-    let target = FileInfo(path) |> fun file -> if isNull file.LinkTarget then null else file.ResolveLinkTarget true
-    let name = (if isNull target then path else target.FullName) + ".lock"
+    let name = Link.target path + ".lock"
 
     let inUse (more: string) =
         raise (JournalException(path, $"the journal is in use by another run{more}"))
